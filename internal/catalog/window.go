@@ -1,0 +1,65 @@
+package catalog
+
+import (
+	"cmp"
+	"time"
+
+	"github.com/bidsim/bidsim/internal/invalid"
+	"github.com/bidsim/bidsim/models"
+)
+
+// A Date is written 2021-01-31. TOML may give it with or without quotes.
+type Date string
+
+// UnmarshalText implements encoding.TextUnmarshaler.
+func (d *Date) UnmarshalText(text []byte) error {
+	*d = Date(text)
+	return nil
+}
+
+// day returns d's place in h, counted from 0.
+func (d Date) day(key string, h *models.History) (int, error) {
+	date, err := time.Parse(time.DateOnly, string(d))
+	if err != nil {
+		return 0, invalid.Errorf("%s is %q: write a date such as 2021-01-31", key, d)
+	}
+	if last := h.Date(h.Days() - 1); date.Before(h.Start) || date.After(last) {
+		return 0, invalid.Errorf("%s is %s, but the history runs from %s to %s: choose a date within it",
+			key, d, h.Start.Format(time.DateOnly), last.Format(time.DateOnly))
+	}
+	return int(date.Sub(h.Start).Hours() / 24), nil
+}
+
+// window returns the fitted days of h: from first up to, but without, end.
+func (s Spec) window(h *models.History, e entry) (first, end int, err error) {
+	switch {
+	case s.FitDays != 0 && s.FitFrom != "":
+		return 0, 0, invalid.Errorf("fit_days and fit_from both say where the fitted window starts: give one of them")
+	case s.FitDays != 0 && s.FitDays < e.minDays:
+		return 0, 0, invalid.Errorf("fit_days is %d, but the price model %s needs at least %d days", s.FitDays, e.name, e.minDays)
+	}
+	end = h.Days()
+	if s.FitTo != "" {
+		last, err := s.FitTo.day("fit_to", h)
+		if err != nil {
+			return 0, 0, err
+		}
+		end = last + 1
+	}
+	first = max(end-cmp.Or(s.FitDays, e.days), 0)
+	if s.FitFrom != "" {
+		if first, err = s.FitFrom.day("fit_from", h); err != nil {
+			return 0, 0, err
+		}
+	}
+	switch days := end - first; {
+	case h.Days() < e.minDays:
+		return 0, 0, invalid.Errorf("the price model %s needs at least %d whole days of prices, but the history has %d: give a longer one", e.name, e.minDays, h.Days())
+	case days < 1:
+		return 0, 0, invalid.Errorf("fit_from, %s, is after fit_to, %s", s.FitFrom, s.FitTo)
+	case days < e.minDays:
+		return 0, 0, invalid.Errorf("the price model %s needs at least %d days, but the window from %s to %s has %d: widen it with fit_from or fit_to",
+			e.name, e.minDays, h.Date(first).Format(time.DateOnly), h.Date(end-1).Format(time.DateOnly), days)
+	}
+	return first, end, nil
+}

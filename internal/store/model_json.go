@@ -1,0 +1,45 @@
+package store
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"regexp"
+
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/transform"
+)
+
+// brokenNumber matches a number, or a closing bracket, at the start of a line.
+// No string can hold such a match, as JSON escapes its line breaks.
+var brokenNumber = regexp.MustCompile(`\n *([-0-9\]])`)
+
+// indentObjects lays JSON out for reading, with each list of numbers on one line.
+func indentObjects(compact []byte) []byte {
+	var indented bytes.Buffer
+	_ = json.Indent(&indented, compact, "", "  ") // the text is json.Marshal's own
+	return append(brokenNumber.ReplaceAll(indented.Bytes(), []byte("$1")), '\n')
+}
+
+// asUTF8 undoes the byte order mark, or the UTF-16, of some editors and shells.
+func asUTF8(text []byte) ([]byte, error) {
+	text, _, err := transform.Bytes(unicode.BOMOverride(encoding.Nop.NewDecoder()), text)
+	return text, err
+}
+
+// explainJSON puts a decoding error in the file's terms instead of Go's.
+func explainJSON(text []byte, err error) error {
+	if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
+		line := 1 + bytes.Count(text[:min(int(syntax.Offset), len(text))], []byte("\n"))
+		return fmt.Errorf("line %d: %w", line, err)
+	}
+	if mismatch, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
+		if mismatch.Field == "" {
+			return fmt.Errorf("it has a JSON %s in place of an object", mismatch.Value)
+		}
+		return fmt.Errorf("%s cannot be a JSON %s", mismatch.Field, mismatch.Value)
+	}
+	return err
+}
