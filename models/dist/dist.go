@@ -45,7 +45,7 @@ type Family struct {
 	logLikelihood func(shapes, z, dz, dShapes []float64) float64
 }
 
-var families = []*Family{normalFamily, tFamily, gedFamily, hansenFamily, fsFamily, sepFamily, jsuFamily}
+var families = []*Family{normalFamily, tFamily, gedFamily, hansenFamily, fsFamily, sepFamily, jsuFamily, ghFamily}
 
 // Names lists the names that Lookup knows.
 func Names() []string {

@@ -227,3 +227,15 @@ func BenchmarkLogLikelihood(b *testing.B) {
 		}
 	})
 }
+
+func BenchmarkQuantile(b *testing.B) {
+	for _, name := range dist.Names() {
+		law := newLaw(b, name, startShapes(family(b, name))...)
+		rng := rand.New(rand.NewPCG(1, 2))
+		b.Run(name, func(b *testing.B) {
+			for b.Loop() {
+				law.Quantile(rng.Float64())
+			}
+		})
+	}
+}
