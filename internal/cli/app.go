@@ -34,7 +34,9 @@ func Main() int {
 }
 
 func commands(con *console) []*cli.Command {
-	return []*cli.Command{}
+	return []*cli.Command{
+		setupCommand(con),
+	}
 }
 
 func execute(ctx context.Context, args []string, stdout, stderr io.Writer) int {
