@@ -19,7 +19,7 @@ const DefaultModel = "garch-evt"
 // entries lists every model, in the order in which help shows them.
 func entries() []entry {
 	return slices.Concat(
-		[]entry{},
+		garchEntries(),
 	)
 }
 
