@@ -4,6 +4,9 @@
 // the days before it, and forecasts the mean price of the days that follow. The
 // forecasts' value at risk (VaR) and expected shortfall (ES) are then tested
 // against what came, and the models are ranked on the origins that they share.
+//
+// A forecast is read from simulated paths. For one day ahead, GARCH models give
+// their exact law instead, as does any model with a method NextDay() [Law].
 package backtest
 
 import (

@@ -11,6 +11,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/bidsim/bidsim/models"
+	"github.com/bidsim/bidsim/models/garch"
+	"github.com/bidsim/bidsim/models/internal/numeric"
 )
 
 // A Forecast is what a model said of one period's mean price, and what came.
@@ -54,15 +56,24 @@ func newForecast(law Law, start time.Time, outcome float64, o *Options, rng *ran
 		return f, errNotFinite
 	}
 	if !math.IsNaN(outcome) {
-		f.Rank, f.CRPS = law.CDF(side*outcome), crps(law, side*outcome)
-		f.draws = drawTail(law, mean, slices.Min(o.Levels), rng)
+		// An exact quantile can be dear, and these two ask for hundreds.
+		table := numeric.NewTable(law.Quantile, 64)
+		quantile := func(p float64) float64 { return table.At(numeric.NormalScore(p)) }
+		f.Rank, f.CRPS = law.CDF(side*outcome), crps(quantile, side*outcome)
+		f.draws = drawTail(quantile, mean, slices.Min(o.Levels), rng)
 	}
 	return f, nil
 }
 
-// A nextDayModel knows the law of its first day's mean price without simulation.
-type nextDayModel interface {
-	NextDay() Law
+// nextDay returns the law of m's first day, or nil if it takes simulation.
+func nextDay(m models.Model) Law {
+	switch m := m.(type) {
+	case *garch.Model:
+		return m.NextDay()
+	case interface{ NextDay() Law }:
+		return m.NextDay()
+	}
+	return nil
 }
 
 // laws returns the model's law of the mean price for each of the horizons.
@@ -70,9 +81,10 @@ func laws(ctx context.Context, m models.Model, horizons []int, o *Options) ([]La
 	result := make([]Law, len(horizons))
 	longest := 0
 	for i, days := range horizons {
-		if exact, ok := m.(nextDayModel); ok && days == 1 && !o.Simulate {
-			result[i] = exact.NextDay()
-		} else {
+		if days == 1 && !o.Simulate {
+			result[i] = nextDay(m)
+		}
+		if result[i] == nil {
 			result[i], longest = make(sample, o.Paths), max(longest, days)
 		}
 	}

@@ -13,13 +13,13 @@ func quantileScore(quantile, outcome, p float64) float64 {
 // crps returns the continuous ranked probability score, which is twice the
 // quantile score averaged over all probabilities. It spaces those as the cosine
 // does, closer in the tails, where quantiles change fastest.
-func crps(law Law, outcome float64) float64 {
+func crps(quantile func(p float64) float64, outcome float64) float64 {
 	const points = 128
 	sum := 0.0
 	for i := range points {
 		sin, cos := math.Sincos(math.Pi * (float64(i) + 0.5) / points)
 		p := (1 - cos) / 2
-		sum += sin * quantileScore(law.Quantile(p), outcome, p)
+		sum += sin * quantileScore(quantile(p), outcome, p)
 	}
 	return sum * math.Pi / points
 }

@@ -18,14 +18,14 @@ type tailDraw struct {
 	survival, surprise float32
 }
 
-func drawTail(law Law, mean, level float64, rng *rand.Rand) []tailDraw {
+func drawTail(quantile func(p float64) float64, mean, level float64, rng *rand.Rand) []tailDraw {
 	tail := 1 - level
 	draws := make([]tailDraw, 0, int(1.2*tail*replicates))
 	// The gaps between the replicates that violate the level are geometric.
 	gap := func() float64 { return math.Floor(rng.ExpFloat64() / -math.Log(level)) }
 	for i := gap(); i < replicates; i += 1 + gap() {
 		survival := max(tail*rng.Float64(), 1e-12)
-		draws = append(draws, tailDraw{int32(i), float32(survival), float32(law.Quantile(1-survival) - mean)})
+		draws = append(draws, tailDraw{int32(i), float32(survival), float32(quantile(1-survival) - mean)})
 	}
 	return draws
 }

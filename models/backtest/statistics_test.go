@@ -202,7 +202,7 @@ func TestCRPSMatchesTheNormalClosedForm(t *testing.T) {
 	n := distuv.UnitNormal
 	for _, x := range []float64{-30, -2, 0, 0.7, 4} {
 		want := x*(2*n.CDF(x)-1) + 2*n.Prob(x) - 1/math.SqrtPi
-		near(t, fmt.Sprint("CRPS at ", x), crps(standardNormal(t), x), want, 2e-4*want)
+		near(t, fmt.Sprint("CRPS at ", x), recordOf(t, standardNormal(t), []float64{x}, 0.95).CRPS, want, 2e-4*want)
 	}
 }
 
