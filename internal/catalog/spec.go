@@ -25,7 +25,7 @@ type Spec struct {
 	AR           *int    `toml:"ar,omitempty" json:"ar,omitempty" help:"GARCH: N autoregressive lags"`
 	MA           *int    `toml:"ma,omitempty" json:"ma,omitempty" help:"GARCH: N moving-average lags"`
 	BIC          *bool   `toml:"bic,omitempty" json:"bic,omitempty" help:"GARCH: choose the AR and MA orders, up to 6 each, by BIC"`
-	Weekdays     string  `toml:"weekdays,omitempty" json:"weekdays,omitempty" help:"GARCH: the KIND of weekday regressors: none, working or each"`
+	Weekdays     string  `toml:"weekdays,omitempty" json:"weekdays,omitempty" help:"the KIND of weekday effects: none, each or, for GARCH, working"`
 	Harmonics    *int    `toml:"harmonics,omitempty" json:"harmonics,omitempty" help:"GARCH: N annual sine and cosine pairs"`
 	LoadTerms    *int    `toml:"load_terms,omitempty" json:"load_terms,omitempty" help:"GARCH: regress on the squared load of N days, the current one first"`
 	ARCH         *int    `toml:"arch,omitempty" json:"arch,omitempty" help:"GARCH: N lagged squared shocks in the variance"`
@@ -36,6 +36,10 @@ type Spec struct {
 	Tails        string  `toml:"tails,omitempty" json:"tails,omitempty" help:"GARCH: the SIDE with a Pareto tail: none, upper, lower or both"`
 	TailShare    float64 `toml:"tail_share,omitempty" json:"tail_share,omitempty" help:"GARCH: the SHARE of shocks in each Pareto tail, such as 0.1"`
 	TailFit      string  `toml:"tail_fit,omitempty" json:"tail_fit,omitempty" help:"the ESTIMATOR of the price model's Pareto tails: lme, mle or pwm"`
+
+	Theta         float64 `toml:"theta,omitempty" json:"theta,omitempty" help:"kernel: the QUANTILE beyond which Pareto tails take over (default: 0.9)"`
+	Unconditional bool    `toml:"unconditional,omitempty" json:"unconditional,omitempty" help:"kernel: ignore the previous day's price"`
+	Changes       bool    `toml:"changes,omitempty" json:"changes,omitempty" help:"historical: replay past changes of price, from the latest price on"`
 }
 
 // commonKeys apply to every model.
