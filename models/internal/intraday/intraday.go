@@ -30,6 +30,7 @@ type Model struct {
 	pools func() *pools
 	// spread is the typical distance between the window's daily mean prices.
 	spread float64
+	swings swingModel
 }
 
 // Fit fits the last days of the whole history h. priceShocks holds the price
@@ -54,6 +55,7 @@ func newModel(window *models.History, peakLoad float64) *Model {
 	m := &Model{fittedDays: window.Days(), peakLoad: peakLoad}
 	m.moveTo(window)
 	_, m.spread = numeric.Spread(m.daily.Price)
+	m.swings = fitSwings(m.logRanges(), numeric.DayNumber(window.Start))
 	if window.Load != nil {
 		m.load = fitLoad(m.daily, peakLoad)
 	}

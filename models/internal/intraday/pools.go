@@ -7,6 +7,8 @@ import (
 	"sync"
 	"time"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/bidsim/bidsim/models"
 	"github.com/bidsim/bidsim/models/internal/numeric"
 )
@@ -14,8 +16,8 @@ import (
 const (
 	// poolDays is how many like days can lend a simulated day their shape.
 	poolDays = 56
-	// neighbours is how many of them, nearest in mean price, it draws from.
-	neighbours = 10
+	// reach is how many of them, on each side of its mean price, it draws from.
+	reach = 10
 	// recentHorizon is how many days ahead the latest shapes are used. Later days
 	// take the shapes of their own time of year.
 	recentHorizon = 28
@@ -26,29 +28,46 @@ const (
 // A donor is a historical day that lends its shape.
 type donor struct {
 	price, load *[models.HoursPerDay]float64
-	meanPrice   float64
+	// dip is how far the lowest hour lies below meanPrice.
+	meanPrice, dip float64
 	// perSize and perLoad are the reciprocals of size(meanPrice) and of mean load.
 	perSize, perLoad float64
-	day              int
+	// spell and surprise are the swing model's.
+	spell, surprise float64
+	day             int
 }
 
 // A pool holds like days, in ascending order of mean price.
 type pool struct {
 	means  []float64
 	donors []donor
+	// floor is the lowest hourly price among them.
+	floor float64
+	// spikes, the pool of every day of this kind, serves a day dearer than any in
+	// this one. A calm day's shape would make a spike far too flat.
+	spikes *pool
 }
 
-// pools holds the pool of each kind of day: the recent one, then each month's.
+// pools holds the pools of each kind of day: the recent one, then each month's.
 type pools struct {
-	kinds    [7]int
-	bySeason [7][1 + 12]func() *pool
+	kinds             [7]int
+	bySeason          [7][1 + 12]func() *pool
+	spells, surprises []float64
 }
 
 func newPools(m *Model) *pools {
+	first := numeric.DayNumber(m.daily.Start)
 	p := &pools{kinds: dayKinds(m)}
-	for kind := range p.bySeason {
+	p.spells, p.surprises = m.swings.filter(m.logRanges(), first)
+	var byKind [7][]int // latest first
+	for t := m.daily.Days() - 1; t >= 0; t-- {
+		kind := p.kinds[numeric.Weekday(first+t)]
+		byKind[kind] = append(byKind[kind], t)
+	}
+	for kind, days := range byKind {
+		spikes := sync.OnceValue(func() *pool { return p.newPool(m, days, nil) })
 		for season := range p.bySeason[kind] {
-			p.bySeason[kind][season] = sync.OnceValue(func() *pool { return p.gather(m, kind, time.Month(season)) })
+			p.bySeason[kind][season] = sync.OnceValue(func() *pool { return p.newPool(m, m.nearest(days, time.Month(season)), spikes()) })
 		}
 	}
 	return p
@@ -64,34 +83,39 @@ func (p *pools) on(start time.Time, ahead int) *pool {
 	return p.bySeason[p.kinds[date.Weekday()]][season]()
 }
 
-// gather pools the days of one kind that are nearest to a month, in any year, or
-// the latest ones for month 0.
-func (p *pools) gather(m *Model, kind int, month time.Month) *pool {
-	first, end := numeric.DayNumber(m.daily.Start), m.daily.Days()
-	var days []int
-	for t := end - 1; t >= max(end-seasonalDays, 0); t-- {
-		if p.kinds[numeric.Weekday(first+t)] == kind {
-			days = append(days, t)
-		}
-	}
+// nearest picks a pool's days from those given, latest first: the nearest to a
+// month in any recent year, or the latest for month 0.
+func (m *Model) nearest(days []int, month time.Month) []int {
 	if month != 0 {
-		middle := (float64(month) - 0.5) / 12 * numeric.DaysPerYear
+		first, middle := numeric.DayNumber(m.daily.Start), (float64(month)-0.5)/12*numeric.DaysPerYear
 		distance := func(t int) float64 { return math.Abs(math.Remainder(float64(first+t)-middle, numeric.DaysPerYear)) }
+		days = slices.DeleteFunc(slices.Clone(days), func(t int) bool { return t < m.daily.Days()-seasonalDays })
 		slices.SortStableFunc(days, func(a, b int) int { return cmp.Compare(distance(a), distance(b)) })
 	}
-	days = days[:min(len(days), poolDays)]
-	slices.SortStableFunc(days, func(a, b int) int { return cmp.Compare(m.daily.Price[a], m.daily.Price[b]) })
-	like := &pool{}
-	for _, t := range days {
-		like.means = append(like.means, m.daily.Price[t])
-		like.donors = append(like.donors, m.donor(t))
+	return days[:min(len(days), poolDays)]
+}
+
+func (p *pools) newPool(m *Model, days []int, spikes *pool) *pool {
+	days = slices.Clone(days)
+	slices.SortFunc(days, func(a, b int) int { return cmp.Or(cmp.Compare(m.daily.Price[a], m.daily.Price[b]), a-b) })
+	like := &pool{means: make([]float64, len(days)), donors: make([]donor, len(days)), floor: math.Inf(1), spikes: spikes}
+	for i, t := range days {
+		// Dear days tend to be surprisingly wide. Left in, that would widen a dear
+		// path day after day, so a surprise counts against its neighbours' mean.
+		near, typical := days[max(i-reach/2, 0):min(i+reach/2+1, len(days))], 0.0
+		for _, other := range near {
+			typical += p.surprises[other] / float64(len(near))
+		}
+		d := m.donor(t)
+		d.spell, d.surprise = p.spells[t], surpriseBoost*(p.surprises[t]-typical)
+		like.means[i], like.donors[i], like.floor = d.meanPrice, d, min(like.floor, d.meanPrice-d.dip)
 	}
 	return like
 }
 
 func (m *Model) donor(t int) donor {
 	d := donor{price: m.hours(m.history.Price, t), meanPrice: m.daily.Price[t], day: numeric.DayNumber(m.daily.Start) + t}
-	d.perSize = 1 / m.size(d.meanPrice)
+	d.perSize, d.dip = 1/m.size(d.meanPrice), d.meanPrice-floats.Min(d.price[:])
 	if m.load != nil {
 		d.load, d.perLoad = m.hours(m.history.Load, t), 1/m.daily.Load[t]
 	}
@@ -110,14 +134,17 @@ func (m *Model) hours(values []float64, t int) *[models.HoursPerDay]float64 {
 
 // draw picks, by the given random bits, one of the days nearest in rank to price.
 func (p *pool) draw(price float64, bits uint64) *donor {
+	if price > p.means[len(p.means)-1] {
+		p = p.spikes
+	}
 	// Halving without branches: the comparisons are as good as random.
 	rank := 0
 	for span := len(p.means); span > 1; span -= span / 2 {
 		rank += span / 2 * below(p.means[rank+span/2-1], price)
 	}
-	width := min(neighbours, len(p.means))
-	first := min(max(rank-width/2, 0), len(p.means)-width)
-	return &p.donors[first+int((bits>>32)*uint64(width)>>32)]
+	rank += below(p.means[rank], price)
+	first, end := max(rank-reach, 0), min(rank+reach, len(p.means))
+	return &p.donors[first+int((bits>>32)*uint64(end-first)>>32)]
 }
 
 func below(a, b float64) int {
@@ -125,55 +152,4 @@ func below(a, b float64) int {
 		return 1
 	}
 	return 0
-}
-
-// dayKinds says which weekdays may lend each other their shapes: the working
-// days, and the weekend days, unless the weekday explains most of how their
-// shapes differ.
-func dayKinds(m *Model) [7]int {
-	var kinds [7]int
-	for _, group := range [][]time.Weekday{
-		{time.Monday, time.Tuesday, time.Wednesday, time.Thursday, time.Friday}, {time.Saturday, time.Sunday},
-	} {
-		apart := 0.0
-		for i := range group {
-			apart += m.shapeScatter(group[i : i+1])
-		}
-		distinct := apart < m.shapeScatter(group)/2
-		for _, weekday := range group {
-			kinds[weekday] = int(group[0])
-			if distinct {
-				kinds[weekday] = int(weekday)
-			}
-		}
-	}
-	return kinds
-}
-
-// shapeScatter sums the squared distances of the last year's shapes, on the
-// given weekdays, from their mean shape.
-func (m *Model) shapeScatter(weekdays []time.Weekday) float64 {
-	if m.history.PerDay == 1 {
-		return 0
-	}
-	var (
-		sums         [models.HoursPerDay]float64
-		squares, n   float64
-		first, after = numeric.DayNumber(m.daily.Start), m.daily.Days()
-	)
-	for t := max(after-364, 0); t < after; t++ {
-		if !slices.Contains(weekdays, numeric.Weekday(first+t)) {
-			continue
-		}
-		n++
-		for hour, price := range m.hours(m.history.Price, t) {
-			swing := price - m.daily.Price[t]
-			sums[hour] += swing
-			squares += swing * swing
-		}
-	}
-	for _, sum := range sums {
-		squares -= sum * sum / n
-	}
-	return squares
 }

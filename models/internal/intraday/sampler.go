@@ -8,6 +8,9 @@ import (
 	"github.com/bidsim/bidsim/models/internal/numeric"
 )
 
+// maxStretch limits how far a shape grows to suit a dearer day.
+const maxStretch = 3
+
 // A Sampler serves one goroutine. For each day of a path, in order from day 0,
 // call Load and then either Fill or FillLoad. How many random numbers they take
 // does not depend on prices.
@@ -19,6 +22,8 @@ type Sampler struct {
 	shocks  *numeric.Table
 	// own is the weight of the part of a load shock that price does not explain.
 	own float64
+	// spell is the swing model's for the next day, and firstSpell for day 0.
+	spell, firstSpell float64
 }
 
 type dayPlan struct {
@@ -31,6 +36,7 @@ type dayPlan struct {
 // Sampler returns a sampler for paths of the given number of days.
 func (m *Model) Sampler(days int) *Sampler {
 	s := &Sampler{model: m, days: make([]dayPlan, days)}
+	s.firstSpell = m.pools().spells[m.daily.Days()]
 	start := m.Start()
 	first := numeric.DayNumber(start)
 	for day := range s.days {
@@ -87,7 +93,16 @@ func (s *Sampler) Load(day int, priceScore float64, rng *rand.Rand) float64 {
 // price and the mean load that Load returned.
 func (s *Sampler) Fill(path *models.Path, day int, price, load float64, rng *rand.Rand) {
 	d := s.lend(path, day, price, load, rng)
-	stretch := numeric.Clamp(s.model.size(price)*d.perSize, 0.5, 3)
+	if day == 0 {
+		s.spell = s.firstSpell
+	}
+	bySize := min(s.model.size(price)*d.perSize, maxStretch)
+	stretch := bySize * math.Exp(s.spell-d.spell)
+	// A wide spell must not sink a spiky day's other hours below any in the pool.
+	if room := price - s.days[day].pool.floor; stretch*d.dip > room && stretch > bySize {
+		stretch = numeric.Clamp(room/d.dip, bySize, stretch)
+	}
+	s.spell = s.model.swings.next(s.spell, d.surprise)
 	rescale(hoursOf(path.Price, day), d.price, stretch, price-stretch*d.meanPrice)
 }
 
