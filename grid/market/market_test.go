@@ -1,0 +1,257 @@
+package market
+
+import (
+	"context"
+	"errors"
+	"math"
+	"reflect"
+	"slices"
+	"testing"
+
+	"pgregory.net/rapid"
+
+	"github.com/bidsim/bidsim/cases/ieee30"
+	"github.com/bidsim/bidsim/grid"
+	"github.com/bidsim/bidsim/internal/highs/highstest"
+)
+
+var testRules = Rules{Floor: -500, Cap: 5000, ValueOfLostLoad: 9000}
+
+type failer interface {
+	Helper()
+	Fatal(args ...any)
+	Fatalf(format string, args ...any)
+}
+
+func must[T any](value T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return value
+}
+
+func near(t failer, what string, got, want, tolerance float64) {
+	t.Helper()
+	if !(math.Abs(got-want) <= tolerance) {
+		t.Fatalf("%s = %.10g, want %.10g within %g", what, got, want, tolerance)
+	}
+}
+
+// designOf watches everything in a network.
+func designOf(n *grid.Network, costScale, tieMW float64) Design {
+	d := Design{Grid: must(NewGrid(n)), Rules: testRules, HubBus: n.ReferenceBus(), TieMW: tieMW, Watch: Watch{Detail: true}}
+	for i, g := range n.Generators {
+		d.Units = append(d.Units, Unit{Bus: g.Bus, Cost: g.Cost.Curve(g.MinMW, g.MaxMW, 5).Scaled(costScale)})
+		d.Watch.Units = append(d.Watch.Units, i)
+	}
+	for _, bus := range n.Buses {
+		d.Watch.Buses = append(d.Watch.Buses, bus.Number)
+	}
+	return d
+}
+
+// clearAll goes over the hours three times, so that the last pass is looked up.
+func clearAll(t failer, solver *Solver, d Design, h *Hours) []*Outcome {
+	t.Helper()
+	m, c := must(New(d)), solver.NewClearer()
+	defer c.Close()
+	outcomes := make([]*Outcome, len(h.Price))
+	for range 3 {
+		if err := c.Clear(context.Background(), m, h, outcomes); err != nil {
+			t.Fatal(err)
+		}
+	}
+	return outcomes
+}
+
+func clearOne(t failer, d Design, price, load float64) *Outcome {
+	t.Helper()
+	return clearAll(t, must(NewSolver("", true)), d, &Hours{Price: []float64{price}, Load: []float64{load}, Out: make([]bool, len(d.Units))})[0]
+}
+
+// drawMarket favours round numbers, so that ties and loads on a step are common.
+func drawMarket(t *rapid.T) (Design, *Hours) {
+	n := ieee30.Network()
+	// Branches 13, 16 and 34 cut off an empty bus, a generator and a load.
+	for _, row := range rapid.SliceOfN(rapid.SampledFrom([]int{1, 7, 10, 13, 16, 34, 36}), 0, 2).Draw(t, "branches out") {
+		n.Branches[row-1].OutOfService = true
+	}
+	n.Branches[14].Shift = rapid.SampledFrom([]float64{0, 0, 2}).Draw(t, "shift")
+	for i := range n.Generators {
+		n.Generators[i].MinMW = rapid.SampledFrom([]float64{0, 0, 0, 10, -10}).Draw(t, "min")
+	}
+	d := designOf(n, 10, rapid.SampledFrom([]float64{0, 40, 120, math.Inf(1)}).Draw(t, "tie"))
+	h := &Hours{}
+	for i := range d.Units {
+		u := &d.Units[i]
+		u.Company = rapid.Bool().Draw(t, "company")
+		if rapid.Bool().Draw(t, "explicit") {
+			first := rapid.SampledFrom([]float64{20, 30, 40}).Draw(t, "first price")
+			u.Offer = []Step{{20, first}, {u.maxMW() - 5, first + rapid.SampledFrom([]float64{0, 10, 9999}).Draw(t, "rise")}}
+		} else {
+			u.Markup = rapid.SampledFrom([]float64{0, 0.25}).Draw(t, "markup")
+		}
+		h.Out = append(h.Out, rapid.IntRange(0, 5).Draw(t, "out") == 5)
+	}
+	for range 25 {
+		h.Price = append(h.Price, rapid.SampledFrom([]float64{-500, 0, 20, 30, 32.125, 40, 50, 77.7, 5000}).Draw(t, "price"))
+		h.Load = append(h.Load, float64(rapid.IntRange(1, 64).Draw(t, "load"))*5/189.2)
+	}
+	return d, h
+}
+
+func TestReuseMatchesAPlainProgrammeOnHiGHS(t *testing.T) {
+	lib := highstest.Library(t)
+	rapid.Check(t, func(t *rapid.T) {
+		d, h := drawMarket(t)
+		outcomes := clearAll(t, must(NewSolver(HiGHS, true)), d, h)
+		plain := newTwin(lib, d)
+		defer plain.model.Close()
+		for i, o := range outcomes {
+			price, load := h.Price[i], h.Load[i]
+			ranked := must(plain.clear(price, load, h.Out, 1e-5))
+			for u, unit := range o.Units {
+				mw := unit.Output.At(load)
+				near(t, "output", mw, ranked.output[u], 1e-6)
+				if !h.Out[u] {
+					near(t, "cost", unit.Cost.At(load), d.Units[u].Cost.At(max(mw, d.Units[u].minMW())), 1e-6)
+				}
+			}
+			near(t, "import", o.Import.At(load), ranked.output[tie], 1e-6)
+			near(t, "shed", o.Shed.At(load), ranked.output[shed], 1e-6)
+			for bus, want := range must(plain.clear(price, load+1e-6, h.Out, 0)).prices {
+				if got := o.Prices[bus].At(price); math.Abs(got-want) > 1e-6*max(1, math.Abs(want)) {
+					// Two full lines in series, or an empty island, leave a range of valid prices.
+					low, high := plain.priceRange(bus, price, load+1e-6, h.Out)
+					if got < low-1e-4 || got > high+1e-4 {
+						t.Fatalf("bus %d: price %v, want %v to %v", bus+1, got, low, high)
+					}
+				}
+			}
+		}
+	})
+}
+
+func TestEveryRouteGivesTheSameBits(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		d, h := drawMarket(t)
+		want := clearAll(t, must(NewSolver(Builtin, true)), d, h)
+		pivoting := *h
+		pivoting.Varying = []Varying{{Unit: 0}}
+		for route, got := range map[string][]*Outcome{
+			"reuse":    clearAll(t, must(NewSolver("", true)), d, h),
+			"no reuse": clearAll(t, must(NewSolver("", false)), d, h),
+			"pivoting": clearAll(t, must(NewSolver("", true)), d, &pivoting),
+		} {
+			for i := range want {
+				if !reflect.DeepEqual(got[i].Units, want[i].Units) || !slices.Equal(got[i].Prices, want[i].Prices) {
+					t.Fatalf("%s, hour %d: %+v, want %+v", route, i, got[i], want[i])
+				}
+			}
+		}
+	})
+}
+
+func TestPhysicsAndMoneyBalance(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		d, h := drawMarket(t)
+		for i, o := range clearAll(t, must(NewSolver(Builtin, true)), d, h) {
+			price, load := h.Price[i], h.Load[i]
+			supply, paid, rent := o.Import.At(load), o.Import.At(load)*o.Prices[0].At(price), 0.0
+			for _, u := range o.Units {
+				supply += u.Output.At(load)
+				paid += u.Output.At(load) * u.Price.At(price)
+			}
+			for branch, b := range d.Grid.flow.Network().Branches {
+				flow := o.Flows[branch].At(load)
+				near(t, "flow", flow, 0, b.RatingMW+1e-6)
+				rent += flow * (o.Prices[b.To-1].At(price) - o.Prices[b.From-1].At(price))
+			}
+			near(t, "supply", supply, o.Served.At(load), 1e-8)
+			near(t, "load", supply+o.Shed.At(load), 189.2*load, 1e-8)
+			near(t, "rent from payments", o.CongestionRent.At(price, load), o.ConsumerCost.At(price, load)-paid, 1e-4)
+			near(t, "rent from flows", o.CongestionRent.At(price, load), rent, 1e-4)
+		}
+	})
+}
+
+func TestAPriceTakerMatchesANetworkWithoutLimits(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		d, h := drawMarket(t)
+		n := ieee30.Network()
+		for i := range n.Branches {
+			n.Branches[i].RatingMW = 0
+		}
+		d.Grid, d.TieMW = must(NewGrid(n)), math.Inf(1)
+		clear(h.Out)
+		d.Units[1].Derate = 0.25
+		v := Varying{Unit: 1, Availability: make([]float64, 25), ExtraCost: make([]float64, 25)}
+		for i := range 25 {
+			v.Availability[i], v.ExtraCost[i] = float64(i%5)/4, float64(i%3)*7.3
+		}
+		h.Varying = []Varying{v}
+		taker := NewPriceTaker(d.Units[1], d.Rules)
+		for i, o := range clearAll(t, must(NewSolver("", true)), d, h) {
+			mw, cost := taker.Dispatch(h.Price[i], v.Availability[i], v.ExtraCost[i])
+			near(t, "output", o.Units[1].Output.At(h.Load[i]), mw, 1e-9)
+			near(t, "cost", o.Units[1].Cost.At(h.Load[i]), cost, 1e-7)
+		}
+	})
+}
+
+func oneBus(costs ...float64) *grid.Network {
+	n := &grid.Network{BaseMVA: 100, Buses: []grid.Bus{{Number: 1, LoadMW: 100}}}
+	for _, cost := range costs {
+		n.Generators = append(n.Generators, grid.Generator{Bus: 1, MaxMW: 50, Cost: grid.Cost{Polynomial: []float64{0, cost}}})
+	}
+	return n
+}
+
+func TestTiesGoAgainstTheCompanyInEitherRow(t *testing.T) {
+	for company := range 2 {
+		d := designOf(oneBus(20, 20), 1, 0)
+		d.Units[company].Company = true
+		o := clearOne(t, d, 0, 0.6)
+		near(t, "the company's output", o.Units[company].Output.At(0.6), 10, 1e-12)
+		if !o.CompanySetsPrice {
+			t.Error("the marginal company does not set the price")
+		}
+	}
+}
+
+func TestLoadOnAStepTakesTheNextPrice(t *testing.T) {
+	d := designOf(oneBus(20, 35), 1, 0)
+	for load, want := range map[float64]float64{0: 20, 0.499: 20, 0.5: 35, 1: 9000} {
+		near(t, "price", clearOne(t, d, 0, load).Prices[0].At(0), want, 0)
+	}
+}
+
+func TestAnIslandThatCannotBalanceIsAnError(t *testing.T) {
+	n := oneBus(20)
+	n.Buses = append(n.Buses, grid.Bus{Number: 2, LoadMW: -5})
+	for _, name := range []string{"", Builtin} {
+		c := must(NewSolver(name, true)).NewClearer()
+		err := c.Clear(t.Context(), must(New(designOf(n, 1, 0))), &Hours{Price: []float64{1}, Load: []float64{1}, Out: []bool{false}}, make([]*Outcome, 1))
+		c.Close()
+		if !errors.Is(err, ErrInfeasible) {
+			t.Errorf("solver %q: error %v", name, err)
+		}
+	}
+}
+
+func TestReuseSparesSolvesUntilItsMemoryIsFull(t *testing.T) {
+	h := &Hours{Out: make([]bool, 6)}
+	for i := range 2000 {
+		h.Price, h.Load = append(h.Price, 10+float64(i%89)/2), append(h.Load, 0.5+float64(i%97)/120)
+	}
+	d, solver := designOf(ieee30.Network(), 10, 120), must(NewSolver("", true))
+	stored := clearAll(t, solver, d, h)
+	if work := solver.Work(); work.Clearings != 6000 || work.Solves < 10 || work.Solves > 300 {
+		t.Errorf("%+v", work)
+	}
+	d.Grid.bytes.Store(maxBytesPerGrid)
+	pivoted := clearAll(t, solver, d, h)
+	if d.Grid.bytes.Load() != maxBytesPerGrid || !reflect.DeepEqual(stored[1999].Units, pivoted[1999].Units) {
+		t.Error("a full store grew, or changed an outcome")
+	}
+}

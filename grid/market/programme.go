@@ -1,0 +1,115 @@
+package market
+
+import "github.com/bidsim/bidsim/internal/lp"
+
+// A programme is one hour's linear programme, and the scratch to evaluate it.
+type programme struct {
+	market *Market
+	// nudged picks the basis.
+	nudged lp.Problem
+	// The true costs are offers + hub price * tieOnly, and the true bounds are
+	// fixed + load factor * perLoad.
+	offers, tieOnly []float64
+	fixed, perLoad  lp.Bounds
+	// conditions is by unit, as last posed.
+	conditions []condition
+
+	xBase, xSlope                 []float64 // by column
+	injectionBase, injectionSlope []float64 // by bus
+	priceBase, priceSlope         []float64 // by bus
+	angles                        []float64 // by bus
+	activity, activitySlope       []float64 // by branch
+	dualBase, dualSlope           []float64 // by tight row
+}
+
+type condition struct {
+	out                     bool
+	availability, extraCost float64
+}
+
+func resizeAll(n int, lists ...*[]float64) {
+	for _, list := range lists {
+		*list = lp.Resize(*list, n)
+	}
+}
+
+// switchTo sets up all that no hour changes.
+func (p *programme) switchTo(m *Market) {
+	p.market = m
+	g, n := m.Grid, &p.nudged
+	n.Group, n.Groups = m.group, len(g.load)
+	resizeAll(len(m.group), &n.Cost, &n.Lower, &n.Upper, &p.offers, &p.tieOnly, &p.xBase, &p.xSlope,
+		&p.fixed.Lower, &p.fixed.Upper, &p.perLoad.Lower, &p.perLoad.Upper)
+	resizeAll(len(g.demand), &n.RowLower, &n.RowUpper, &p.fixed.RowLower, &p.fixed.RowUpper, &p.perLoad.RowLower)
+	resizeAll(len(g.load), &p.injectionBase, &p.injectionSlope, &p.priceBase, &p.priceSlope, &p.angles)
+	resizeAll(len(g.demand)-g.islands, &p.activity, &p.activitySlope)
+	p.perLoad.RowUpper = p.perLoad.RowLower
+	for row, demand := range g.demand {
+		p.fixed.RowLower[row], p.fixed.RowUpper[row] = demand.Base+g.low[row], demand.Base+g.high[row]
+		p.perLoad.RowLower[row] = demand.Slope
+	}
+	p.tieOnly[0] = 1
+	p.setColumn(0, 0, -m.TieMW, m.TieMW)
+	for i, perLoad := range m.shedPerLoad {
+		p.setColumn(m.firstShed+i, m.Rules.ValueOfLostLoad, 0, 0)
+		p.perLoad.Upper[m.firstShed+i] = perLoad
+	}
+	p.conditions = lp.Resize(p.conditions, len(m.Units))
+	for u := range m.Units {
+		p.setUnit(u, condition{availability: 1})
+	}
+}
+
+func (p *programme) setColumn(j int, offer, lower, upper float64) {
+	p.offers[j], p.fixed.Lower[j], p.fixed.Upper[j] = offer, lower, upper
+	p.nudged.Cost[j], p.nudged.Lower[j], p.nudged.Upper[j] = offer+p.market.rankCost*float64(j+1), lower, upper
+}
+
+func (p *programme) setUnit(u int, c condition) {
+	p.conditions[u] = c
+	unit, columns := &p.market.Units[u], p.market.units[u]
+	lower, ceiling := min(unit.minMW(), 0), unit.ceiling(c.availability)
+	for i := range columns.blocks {
+		b := &columns.blocks[i]
+		upper := lower + b.width(ceiling)
+		if c.out {
+			lower, upper = 0, 0
+		}
+		p.setColumn(columns.first+i, unit.offer(b, c.extraCost, p.market.Rules), lower, upper)
+		lower = 0
+	}
+}
+
+// pose sets the columns for one hour.
+func (p *programme) pose(m *Market, h *Hours, hour int) {
+	if p.market != m {
+		p.switchTo(m)
+	}
+	for u := range m.Units {
+		if c := (condition{out: h.Out[u], availability: 1}); c != p.conditions[u] {
+			p.setUnit(u, c)
+		}
+	}
+	for _, v := range h.Varying {
+		availability, extraCost := v.At(hour)
+		p.setUnit(v.Unit, condition{h.Out[v.Unit], availability, extraCost})
+	}
+	p.nudged.Cost[0] = h.Price[hour] + m.rankCost
+	for i, perLoad := range m.shedPerLoad {
+		p.nudged.Upper[m.firstShed+i] = perLoad*(h.Load[hour]+loadNudge) + 2*islandNudge
+	}
+}
+
+func (p *programme) poseRows(g *Grid, set *rowSet, load float64) {
+	p.nudged.Rows, p.nudged.Active = set.rows, set.active
+	for _, row := range set.active {
+		p.nudged.RowLower[row], p.nudged.RowUpper[row] = g.nudgedLimits(row, load)
+	}
+}
+
+// transfer fills and returns the branches' activities for the given injections.
+func (p *programme) transfer(m *Market, injection, activity []float64) []float64 {
+	copy(p.angles, injection)
+	m.Grid.flow.Transfer(p.angles, activity)
+	return activity
+}

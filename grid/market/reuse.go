@@ -1,0 +1,93 @@
+package market
+
+import (
+	"sync"
+	"sync/atomic"
+
+	"github.com/bidsim/bidsim/internal/lp"
+)
+
+// Limits on what reuse may remember. Past them, hours are still cleared exactly,
+// by pivoting from the hour before.
+const (
+	maxBytesPerGrid     = 64 << 20
+	maxVisitsPerClearer = 1 << 16
+)
+
+func (g *Grid) hasRoom() bool { return g.bytes.Load() < maxBytesPerGrid }
+
+// A state holds a market's outcomes for one set of units out. The nil state
+// holds none.
+type state struct {
+	mu    sync.Mutex
+	index atomic.Pointer[lp.Index[Outcome]]
+}
+
+func (s *state) load() *lp.Index[Outcome] {
+	if s == nil {
+		return nil
+	}
+	return s.index.Load()
+}
+
+func (s *state) store(g *Grid, prices, loads lp.Range, outcome *Outcome) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	index, bytes := s.index.Load().With(prices, loads, outcome)
+	s.index.Store(index)
+	g.bytes.Add(int64(bytes + outcome.bytes()))
+}
+
+// An acquaintance is what one Clearer knows of one Market.
+type acquaintance struct {
+	rows  *rowSet
+	basis lp.Basis
+	// states maps each set of units out to its state, or to nil after one visit.
+	states map[string]*state
+}
+
+func (c *Clearer) acquaintance(m *Market) *acquaintance {
+	known := c.markets[m]
+	if known == nil {
+		if c.rowSets[m.Grid] == nil {
+			c.rowSets[m.Grid] = m.Grid.newRowSet()
+		}
+		known = &acquaintance{rows: c.rowSets[m.Grid], states: map[string]*state{}}
+		c.markets[m] = known
+	}
+	return known
+}
+
+// state returns where these hours' outcomes are kept, or nil if they are not.
+// With hundreds of units most sets of outages never recur, so keeping starts at
+// the second visit.
+func (c *Clearer) state(m *Market, known *acquaintance, h *Hours) *state {
+	if !c.solver.reuse || len(h.Varying) > 0 {
+		return nil
+	}
+	c.key = lp.Resize(c.key, (len(h.Out)+7)/8)
+	for unit, out := range h.Out {
+		if out {
+			c.key[unit/8] |= 1 << (unit % 8)
+		}
+	}
+	s, visited := known.states[string(c.key)]
+	switch {
+	case visited && s == nil:
+		s = m.sharedState(string(c.key))
+		known.states[string(c.key)] = s
+	case !visited && c.visits < maxVisitsPerClearer:
+		c.visits++
+		known.states[string(c.key)] = nil
+	}
+	return s
+}
+
+func (m *Market) sharedState(key string) *state {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	if m.states[key] == nil {
+		m.states[key] = &state{}
+	}
+	return m.states[key]
+}

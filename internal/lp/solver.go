@@ -1,0 +1,101 @@
+package lp
+
+import (
+	"context"
+	"errors"
+
+	"github.com/bidsim/bidsim/internal/highs"
+)
+
+// A Solver finds optimal bases, starting each solve from the last where it can.
+// It belongs to the goroutine that made it.
+type Solver interface {
+	// Solve returns a basis that holds until the next call.
+	Solve(p *Problem) (Basis, error)
+	Close()
+}
+
+// matrix identifies a Problem's coefficients.
+type matrix struct {
+	group   *int32
+	rows    *[]float64
+	columns int
+}
+
+func matrixOf(p *Problem) matrix { return matrix{&p.Group[0], &p.Rows[0], len(p.Group)} }
+
+type builtin struct {
+	simplex Simplex
+	loaded  matrix
+}
+
+// NewBuiltin returns a Solver that needs no library.
+func NewBuiltin() Solver { return &builtin{} }
+
+func (b *builtin) Solve(p *Problem) (Basis, error) {
+	err := ErrStalled
+	if b.loaded == matrixOf(p) {
+		err = b.simplex.Optimize(p, b.simplex.Basis())
+	}
+	if err != nil {
+		b.loaded = matrixOf(p)
+		err = b.simplex.Optimize(p, Basis{})
+	}
+	return b.simplex.Basis(), err
+}
+
+func (*builtin) Close() {}
+
+type highsSolver struct {
+	model        *highs.Model
+	loaded       matrix
+	loadedRows   int
+	lower, upper []float64
+}
+
+// NewHiGHS returns a Solver that keeps one hot-started HiGHS model.
+func NewHiGHS(lib *highs.Library) Solver { return &highsSolver{model: lib.NewModel()} }
+
+func (h *highsSolver) Solve(p *Problem) (Basis, error) {
+	h.update(p)
+	if err := h.model.Solve(context.Background()); errors.Is(err, highs.ErrInfeasible) {
+		return Basis{}, ErrInfeasible
+	} else if err != nil {
+		return Basis{}, err
+	}
+	columns, rows, err := h.model.Basis()
+	if err == nil && len(columns) != len(rows) {
+		err = errors.New("HiGHS returned an incomplete basis")
+	}
+	for i, position := range rows {
+		rows[i] = p.Active[position]
+	}
+	return Basis{columns, rows}, err
+}
+
+func (h *highsSolver) update(p *Problem) {
+	if h.loaded == matrixOf(p) {
+		h.model.SetCosts(0, p.Cost)
+		h.model.SetColumnBounds(0, p.Lower, p.Upper)
+	} else {
+		h.loaded, h.loadedRows = matrixOf(p), 0
+		h.model.Reset()
+		h.model.AddColumns(p.Cost, p.Lower, p.Upper)
+	}
+	h.lower, h.upper = h.lower[:0], h.upper[:0]
+	for _, row := range p.Active[:h.loadedRows] {
+		h.lower, h.upper = append(h.lower, p.RowLower[row]), append(h.upper, p.RowUpper[row])
+	}
+	h.model.SetRowBounds(0, h.lower, h.upper)
+	var added highs.Rows
+	for _, row := range p.Active[h.loadedRows:] {
+		added.Begin(p.RowLower[row], p.RowUpper[row])
+		for j, group := range p.Group {
+			added.Term(j, p.Rows[row][group])
+		}
+	}
+	h.model.AddRows(&added)
+	h.loadedRows = len(p.Active)
+}
+
+func (h *highsSolver) Close() { h.model.Close() }
