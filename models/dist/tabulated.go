@@ -4,24 +4,38 @@ import (
 	"math"
 	"slices"
 	"sort"
-
-	"gonum.org/v1/gonum/integrate/quad"
 )
 
-var legendre = func() (rule struct{ nodes, weights [10]float64 }) {
-	quad.Legendre{}.FixedLocations(rule.nodes[:], rule.weights[:], 0, 1)
-	return rule
-}()
-
 // A tabulated law is known by its density alone. The line is cut into panels so
-// short that one Gauss-Legendre rule integrates any part of one to rounding.
-// Less than 1e-25 of the mass lies beyond the last panels.
+// short that a polynomial matches the density on each to rounding. Less than
+// 1e-25 of the mass lies beyond the last panels.
 type tabulated struct {
 	logPDF func(float64) float64
 	edges  []float64
-	// below holds the mass below each edge, and moments each panel's integral of
-	// x times the density.
-	below, moments []float64
+	// below holds the mass below each edge.
+	below  []float64
+	panels []panel
+}
+
+// A panel holds functions of u, for x = centre + radius*u and u in [-1, 1].
+type panel struct {
+	centre, radius float64
+	// density is that of u. mass and moment integrate it, and x times it, from -1.
+	density, mass, moment series
+}
+
+func newPanel(logPDF func(float64) float64, from, to float64) panel {
+	p := panel{centre: (from + to) / 2, radius: (to - from) / 2}
+	var densities, moments [chebyshevNodes]float64
+	for node, u := range chebyshevAt[1] {
+		x := p.centre + p.radius*u
+		densities[node] = p.radius * math.Exp(logPDF(x))
+		moments[node] = x * densities[node]
+	}
+	weighted := interpolate(&moments)
+	p.density = interpolate(&densities)
+	p.mass, p.moment = p.density.integral(), weighted.integral()
+	return p
 }
 
 // tabulate takes the log density of a unimodal law with mean 0 and variance 1,
@@ -32,8 +46,8 @@ func tabulate(logPDF func(float64) float64, peak, sharpness float64) *tabulated 
 	t := &tabulated{logPDF: logPDF, below: []float64{0}}
 	t.edges = slices.Concat(left, []float64{peak}, panelEdges(logPDF, peak, sharpness, 1))
 	for i, edge := range t.edges[1:] {
-		mass, moment := t.integrate(t.edges[i], edge)
-		t.below, t.moments = append(t.below, t.below[i]+mass), append(t.moments, moment)
+		t.panels = append(t.panels, newPanel(logPDF, t.edges[i], edge))
+		t.below = append(t.below, t.below[i]+max(t.panels[i].mass.at(1), 0))
 	}
 	total := t.below[len(t.below)-1]
 	for i := range t.below {
@@ -60,16 +74,6 @@ func panelEdges(logPDF func(float64) float64, peak, sharpness, side float64) []f
 	return edges
 }
 
-// integrate returns the integrals from a to b of the density and of x times it.
-func (t *tabulated) integrate(a, b float64) (mass, moment float64) {
-	for i, node := range legendre.nodes {
-		x := a + (b-a)*node
-		part := (b - a) * legendre.weights[i] * math.Exp(t.logPDF(x))
-		mass, moment = mass+part, moment+x*part
-	}
-	return mass, moment
-}
-
 func (t *tabulated) LogPDF(x float64) float64 { return t.logPDF(x) }
 
 func (t *tabulated) CDF(x float64) float64 {
@@ -82,32 +86,31 @@ func (t *tabulated) CDF(x float64) float64 {
 		return 1
 	}
 	i := sort.SearchFloat64s(t.edges, x) - 1
-	mass, _ := t.integrate(t.edges[i], x)
-	return min(t.below[i]+mass, t.below[i+1])
+	p := &t.panels[i]
+	return min(t.below[i]+max(p.mass.at((x-p.centre)/p.radius), 0), t.below[i+1])
 }
 
 func (t *tabulated) Quantile(p float64) float64 {
 	if x, outside := quantileLimit(p); outside {
 		return x
 	}
-	x, _ := t.locate(p)
-	return x
+	i, u := t.locate(p)
+	return t.panels[i].centre + t.panels[i].radius*u
 }
 
-// locate returns the quantile at 0 < p < 1 and its panel, by Newton's method.
-func (t *tabulated) locate(p float64) (x float64, panel int) {
-	panel = sort.SearchFloat64s(t.below, p) - 1
-	a, b, wanted := t.edges[panel], t.edges[panel+1], p-t.below[panel]
-	x = a + (b-a)*wanted/(t.below[panel+1]-t.below[panel])
-	for range 50 {
-		mass, _ := t.integrate(a, x)
-		previous := x
-		x = min(max(x+(wanted-mass)/math.Exp(t.logPDF(x)), a), b)
-		if math.Abs(x-previous) < 1e-7*(b-a) { // the error left is about this squared
+// locate returns the panel of the quantile at 0 < p < 1, and its place there.
+func (t *tabulated) locate(p float64) (i int, u float64) {
+	i = sort.SearchFloat64s(t.below, p) - 1
+	in, wanted := &t.panels[i], p-t.below[i]
+	u = 2*wanted/(t.below[i+1]-t.below[i]) - 1
+	for range 50 { // Newton's method
+		previous := u
+		u = min(max(u+(wanted-in.mass.at(u))/in.density.at(u), -1), 1)
+		if math.Abs(u-previous) < 1e-7 { // the error left is about this squared
 			break
 		}
 	}
-	return x, panel
+	return i, u
 }
 
 // split returns the integrals of x times the density below and above Quantile(p).
@@ -115,17 +118,16 @@ func (t *tabulated) split(p float64) (lower, upper float64) {
 	if _, outside := quantileLimit(p); outside {
 		return math.NaN(), math.NaN()
 	}
-	x, panel := t.locate(p)
-	_, lower = t.integrate(t.edges[panel], x)
-	_, upper = t.integrate(x, t.edges[panel+1])
-	for i, moment := range t.moments {
-		if i < panel {
-			lower += moment
-		} else if i > panel {
-			upper += moment
+	at, u := t.locate(p)
+	part := t.panels[at].moment.at(u)
+	for i := range t.panels {
+		if whole := t.panels[i].moment.at(1); i < at {
+			lower += whole
+		} else {
+			upper += whole
 		}
 	}
-	return lower, upper
+	return lower + part, upper - part
 }
 
 func (t *tabulated) UpperMean(p float64) float64 {
