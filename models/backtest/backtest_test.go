@@ -220,6 +220,12 @@ func TestModelsAreComparedOnSharedOrigins(t *testing.T) {
 	if got, want := result.Attempts[3].FailedForecasts, []Failure{{h.Date(75), errBroken}, {h.Date(80), errNotFinite}}; !slices.Equal(got, want) {
 		t.Errorf("failed forecasts %v, want %v", got, want)
 	}
+	warnings := strings.Join(result.Warnings(), "\n")
+	for _, want := range []string{"late: 1 of 6 fits failed", "2020-02-20: broken", "fragile: 2 of its forecasts failed", "half of the periods: hopeless", "12 of 50 periods are left out"} {
+		if !strings.Contains(warnings, want) {
+			t.Errorf("no warning %q in:\n%s", want, warnings)
+		}
+	}
 }
 
 type exactWalk struct {

@@ -45,7 +45,8 @@ type LevelRecord struct {
 	SpectralVaR, SpectralES Test
 	// Z1 and Z2 are Acerbi and Szekely's statistics, with one-sided p-values from
 	// simulating the forecasts. Z1 tests the size of violations, and is undefined
-	// without any; Z2 tests their size and number together.
+	// without any; Z2 tests their size and number together. Both leave out
+	// forecasts that are a single point.
 	Z1, Z2 Test
 	// Score is the mean quantile score over 1 - Level. It is in units of price:
 	// for a true forecast, the mean distance from the forecast's mean to its ES.

@@ -32,16 +32,19 @@ func drawTail(quantile func(p float64) float64, mean, level float64, rng *rand.R
 
 // shortfalls sums up one history's violations of one level.
 type shortfalls struct {
+	// count is the number of terms in ratio.
 	count int
 	// depth adds up how far each rank lies into the tail, from 0 to 1, and ratio
 	// each outcome over its expected shortfall, both less the forecast's mean.
 	depth, ratio float64
 }
 
-func (s *shortfalls) add(depth, ratio float64) {
-	s.count++
+func (s *shortfalls) add(depth, surprise, perShortfall float64) {
 	s.depth += depth
-	s.ratio += ratio
+	if perShortfall > 0 {
+		s.count++
+		s.ratio += surprise * perShortfall
+	}
 }
 
 // spectralES is Thibault and Bondon's Z for expected shortfall.
@@ -57,16 +60,22 @@ func (s shortfalls) z2(n, tail float64) float64 { return s.ratio/(n*tail) - 1 }
 // shortfallTests tests the expected shortfall of the forecasts' i-th level.
 func shortfallTests(forecasts []Forecast, i int, level, side float64) (spectralES, z1, z2 Test) {
 	n, tail := float64(len(forecasts)), 1-level
+	spread := 0.0 // the number of forecasts that are more than a point
 	var observed shortfalls
 	simulated := make([]shortfalls, replicates)
 	for _, f := range forecasts {
-		expected := side * (f.ES[i] - f.Mean)
+		// A forecast that sits wholly on a model's bound has no shortfall to divide by.
+		perShortfall := 0.0
+		if shortfall := side * (f.ES[i] - f.Mean); shortfall > 1e-12*math.Abs(f.Mean) {
+			perShortfall = 1 / shortfall
+			spread++
+		}
 		if f.Violated[i] {
-			observed.add(max(f.Rank-level, 0)/tail, side*(f.Outcome-f.Mean)/expected)
+			observed.add(max(f.Rank-level, 0)/tail, side*(f.Outcome-f.Mean), perShortfall)
 		}
 		for _, draw := range f.draws {
 			if survival := float64(draw.survival); survival < tail {
-				simulated[draw.replicate].add(1-survival/tail, float64(draw.surprise)/expected)
+				simulated[draw.replicate].add(1-survival/tail, float64(draw.surprise), perShortfall)
 			}
 		}
 	}
@@ -75,7 +84,7 @@ func shortfallTests(forecasts []Forecast, i int, level, side float64) (spectralE
 	}
 	return test(func(s shortfalls) float64 { return s.spectralES(n, tail) }, true),
 		test(shortfalls.z1, false),
-		test(func(s shortfalls) float64 { return s.z2(n, tail) }, false)
+		test(func(s shortfalls) float64 { return s.z2(spread, tail) }, false)
 }
 
 // simulatedTest places the observed statistic among the simulated ones that are

@@ -257,3 +257,13 @@ func TestOutcomesOnACapAreNotViolations(t *testing.T) {
 		t.Errorf("%s: %+v", r.Verdict, l)
 	}
 }
+
+func TestAPointForecastCountsAsAViolationButHasNoShortfall(t *testing.T) {
+	o := &Options{Levels: []float64{0.95}}
+	forecasts := forecastsOf(t, standardNormal(t), normals(1, 200, 1), o)
+	want := newRecord("", slices.Clone(forecasts), o).Levels[0]
+	got := newRecord("", append(forecasts, forecastsOf(t, sample{0.1, 0.1, 0.1}, []float64{5}, o)...), o).Levels[0]
+	if got.Violations != want.Violations+1 || got.Z1 != want.Z1 || got.Z2 != want.Z2 || !(got.SpectralES.Statistic > want.SpectralES.Statistic) {
+		t.Errorf("with the point %+v, without it %+v", got, want)
+	}
+}

@@ -47,7 +47,7 @@ func (r Ranking) warnings() []string {
 	}
 	var unviolated, certain []string
 	for _, record := range r.Records {
-		if slices.ContainsFunc(record.Levels, func(l LevelRecord) bool { return l.Violations == 0 }) {
+		if slices.ContainsFunc(record.Levels, func(l LevelRecord) bool { return math.IsNaN(l.Z1.Statistic) }) {
 			unviolated = append(unviolated, record.Model)
 		}
 		if slices.ContainsFunc(record.Levels, func(l LevelRecord) bool { return math.IsNaN(l.Z2.Statistic) }) {
@@ -58,7 +58,7 @@ func (r Ranking) warnings() []string {
 		warn("Acerbi and Szekely's Z1 is undefined at a level without violations, for %s", strings.Join(unviolated, ", "))
 	}
 	if len(certain) > 0 {
-		warn("Acerbi and Szekely's tests are undefined where a forecast without any spread was violated, for %s", strings.Join(certain, ", "))
+		warn("Acerbi and Szekely's Z2 is undefined where no forecast has any spread, for %s", strings.Join(certain, ", "))
 	}
 	return warnings
 }

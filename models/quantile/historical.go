@@ -42,7 +42,15 @@ func newHistorical(hours *intraday.Model, o HistoricalOptions) (*Historical, err
 	if err != nil {
 		return nil, err
 	}
-	return &Historical{window: w, options: o}, nil
+	m := &Historical{window: w, options: o}
+	m.moveBounds()
+	return m, nil
+}
+
+// moveBounds takes the bounds from the days that are replayed.
+func (m *Historical) moveBounds() {
+	prices := m.hours.Daily().Price
+	m.low, m.high = bounds(prices[len(prices)-m.hours.FittedDays():])
 }
 
 // Options returns the options in force.
@@ -58,6 +66,7 @@ func (m *Historical) After(h *models.History) (models.Model, error) {
 	if next.hours, err = m.hours.After(h); err != nil {
 		return nil, err
 	}
+	next.moveBounds()
 	return &next, nil
 }
 

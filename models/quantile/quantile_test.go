@@ -188,6 +188,7 @@ func TestLoadRisesWithPrice(t *testing.T) {
 func TestHistoricalReplaysItsLatestWindow(t *testing.T) {
 	h := autoregression(150, 1, 40)
 	window := h.Price[50:]
+	low := 1.5*slices.Min(window) - 0.5*slices.Max(window)
 	for _, changes := range []bool{false, true} {
 		fitted, err := FitHistorical(h.Slice(0, 120), 100, HistoricalOptions{Changes: changes, IgnoreWeekdays: true})
 		if err != nil {
@@ -205,7 +206,7 @@ func TestHistoricalReplaysItsLatestWindow(t *testing.T) {
 				first += window[99] - window[i-1]
 				second += window[99] - window[(i-1)*min(99-i, 1)]
 			}
-			want[fmt.Sprintf("%.6f %.6f", max(first, fitted.low), max(second, fitted.low))] = true
+			want[fmt.Sprintf("%.6f %.6f", max(first, low), max(second, low))] = true
 		}
 		means := dayMeans(m, 2, 3000)
 		for k := range means[0] {

@@ -46,12 +46,17 @@ func newWindow(hours *intraday.Model, minDays int, ignoreWeekdays bool) (window,
 	case most-least <= 1e-12*max(-least, most):
 		return w, nil, invalid.Errorf("every day's mean price is %g: the model needs at least %d days of prices that vary", most, minDays)
 	}
-	w.low, w.high = least-(most-least)/2, most+(most-least)/2
+	w.low, w.high = bounds(prices)
 	if !ignoreWeekdays {
 		w.weekdays = season.WeekdayMeans(prices, hours.Daily().Start.Weekday(), weekdayTrim)
 		floats.AddConst(-stat.Mean(w.weekdays[:], nil), w.weekdays[:])
 	}
 	return w, w.adjusted(0, len(prices)), nil
+}
+
+func bounds(prices []float64) (low, high float64) {
+	least, most := floats.Min(prices), floats.Max(prices)
+	return least - (most-least)/2, most + (most-least)/2
 }
 
 func tooShort(minDays, days int) error {
