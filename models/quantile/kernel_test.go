@@ -1,16 +1,20 @@
 package quantile
 
 import (
+	"context"
 	"fmt"
 	"math"
 	"math/rand/v2"
 	"slices"
 	"testing"
+	"time"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/bidsim/bidsim/internal/refdata"
+	"github.com/bidsim/bidsim/models"
+	"github.com/bidsim/bidsim/models/backtest"
 	"github.com/bidsim/bidsim/models/evt"
 	"github.com/bidsim/bidsim/models/internal/numeric"
 )
@@ -142,5 +146,21 @@ func BenchmarkFitKernel(b *testing.B) {
 	h := autoregression(728, 24, 40)
 	for b.Loop() {
 		fitKernel(b, h, KernelOptions{})
+	}
+}
+
+func TestKernelCoversPJMOutOfSample(t *testing.T) {
+	h := &models.History{Start: time.Date(2013, 1, 1, 0, 0, 0, 0, time.UTC), PerDay: 1, Price: refdata.Column(t, "reference/stats/daily.csv", "price")}
+	kernel := backtest.Candidate{Fit: func(ctx context.Context, past *models.History) (models.Model, error) {
+		return FitKernel(ctx, past, 728, KernelOptions{IgnoreWeekdays: true})
+	}}
+	result, err := backtest.Run(t.Context(), h, []backtest.Candidate{kernel}, backtest.Options{First: 728, RefitDays: 91})
+	if err != nil {
+		t.Fatal(err)
+	}
+	// An independent implementation covered 95.2% and 98.9%.
+	record := result.Rankings[0].Records[0]
+	for i, want := range []float64{0.952, 0.989} {
+		near(t, "coverage", 1-float64(record.Levels[i].Violations)/float64(len(record.Forecasts)), want, 0.005)
 	}
 }
