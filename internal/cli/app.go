@@ -35,6 +35,7 @@ func Main() int {
 
 func commands(con *console) []*cli.Command {
 	return []*cli.Command{
+		inspectCommand(con),
 		setupCommand(con),
 	}
 }

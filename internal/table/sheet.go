@@ -135,3 +135,6 @@ func (s *Sheet) Place(line int) string {
 	}
 	return s.Name + ", line " + strconv.Itoa(line)
 }
+
+// IsWorksheet reports whether the sheet is a workbook's, where dates are numbers.
+func (s *Sheet) IsWorksheet() bool { return s.separator == 0 && !s.named }

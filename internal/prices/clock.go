@@ -1,0 +1,234 @@
+package prices
+
+import (
+	"cmp"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/bidsim/bidsim/internal/invalid"
+)
+
+// settleClock finds the market's zone, and gives each record the instant at
+// which it starts and its length.
+func (r *reader) settleClock() error {
+	if err := r.settleDaily(); err != nil {
+		return err
+	}
+	if err := r.settleZone(); err != nil {
+		return err
+	}
+	if r.series.Daily {
+		r.placeDays()
+		return nil
+	}
+	finest := shortestStep(r.records)
+	for _, p := range r.parts {
+		records := r.records[p.first:p.end]
+		if p.numbered || p.hasIntervals {
+			if err := r.timePeriods(p, records); err != nil {
+				return err
+			}
+		} else {
+			p.ends = r.stampsEnd(p, records)
+			inferLengths(records, p.ends, finest)
+		}
+		if err := r.placeRecords(p, records); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// distinctTimes returns the records' times in order, as instants where known.
+func distinctTimes(records []record) []int64 {
+	times := make([]int64, len(records))
+	for i := range records {
+		times[i] = records[i].comparable()
+	}
+	slices.Sort(times)
+	return slices.Compact(times)
+}
+
+// comparable returns a time that orders the record among its file's others.
+func (rec *record) comparable() int64 { return rec.wall() - int64(rec.offset) }
+
+func shortestStep(records []record) int64 {
+	times, step := distinctTimes(records), int64(math.MaxInt64)
+	for i := 1; i < len(times); i++ {
+		step = min(step, times[i]-times[i-1])
+	}
+	return step
+}
+
+func (r *reader) settleDaily() error {
+	var dated, timed *part
+	for _, p := range r.parts {
+		records := r.records[p.first:p.end]
+		step := shortestStep(records)
+		hasClock := slices.ContainsFunc(records, func(rec record) bool { return rec.hasClock })
+		switch {
+		case p.numbered || step < 23*hour || records[0].length > 0:
+			timed = p
+		case !hasClock || step < math.MaxInt64:
+			dated = p
+		}
+	}
+	if dated != nil && timed != nil {
+		return invalid.Errorf("%s has one value a day but %s has several: give files of one kind", dated.name, timed.name)
+	}
+	r.series.Daily = dated != nil
+	return nil
+}
+
+// placeDays dates daily values. One stamped with an instant, such as 23:00 UTC,
+// is for the day that starts nearest to it.
+func (r *reader) placeDays() {
+	for i := range r.records {
+		rec := &r.records[i]
+		if rec.start, rec.length = int64(rec.date)*day, day; rec.seconds > 12*hour && rec.offset == 0 && (rec.hasOffset || r.parts[rec.part].zone == time.UTC) {
+			rec.start += day
+			r.warnf("The daily stamps are late in the day in UTC, and were taken as the next day's local midnight.")
+		}
+	}
+}
+
+// stampsEnd reports whether a part's times end their intervals.
+func (r *reader) stampsEnd(p *part, records []record) bool {
+	if r.Stamps != "" {
+		return r.Stamps == "end"
+	}
+	first := slices.MinFunc(records, func(a, b record) int { return cmp.Compare(a.wall(), b.wall()) })
+	last := slices.MaxFunc(records, func(a, b record) int { return cmp.Compare(a.wall(), b.wall()) })
+	step := shortestStep(records)
+	// From one step after midnight up to midnight is how ends of intervals run.
+	runsToMidnight := int64(first.seconds) == step && last.seconds%day == 0 && !(p.zone == time.UTC || first.hasOffset && first.offset == 0)
+	ends := false
+	switch {
+	case p.edge == "start", first.length > 0 || last.length > 0:
+	case p.edge == "end", p.market.stampsEnd, slices.ContainsFunc(records, func(rec record) bool { return rec.seconds == day }) &&
+		!slices.ContainsFunc(records, func(rec record) bool { return rec.seconds == 0 }):
+		ends = true
+	case runsToMidnight && step < hour:
+		r.warnf("The times run from just after midnight to midnight, so each was taken as the end of its interval; --stamps start overrides that.")
+		ends = true
+	case runsToMidnight:
+		r.warnf("The times run from 01:00 to midnight. Each was taken as the start of its hour; if it is the end, give --stamps end.")
+	}
+	if ends {
+		r.notef("Each time is the end of its interval.")
+	} else {
+		r.notef("Each time is the start of its interval.")
+	}
+	return ends
+}
+
+// inferLengths gives each record without a length the spacing of its neighbours,
+// which may change within a file.
+func inferLengths(records []record, ends bool, finest int64) {
+	times := distinctTimes(records)
+	direction := 1
+	if ends {
+		direction = -1
+	}
+	// gap returns the spacing from time i to the next in the direction of the intervals.
+	gap := func(i int) int64 {
+		if j := i + direction; min(i, j) >= 0 && max(i, j) < len(times) {
+			return (times[j] - times[i]) * int64(direction)
+		}
+		return math.MaxInt64
+	}
+	for k := range records {
+		if records[k].length > 0 {
+			continue
+		}
+		i, _ := slices.BinarySearch(times, records[k].comparable())
+		length := gap(i)
+		if len(times) == 1 {
+			length = finest
+		} else if length != gap(i+direction) || length > hour {
+			length = min(length, gap(i-direction))
+		}
+		records[k].length = int32(min(length, hour))
+	}
+}
+
+// stampZone returns the clock of a part's times that have no offset, or nil.
+func (r *reader) stampZone(p *part) *time.Location {
+	if p.zoneIsSet {
+		return p.zone
+	}
+	return cmp.Or(r.zone, p.zone, builtInZone(p.market.zone), r.series.Location)
+}
+
+// placeRecords gives a part's records their instants.
+func (r *reader) placeRecords(p *part, records []record) error {
+	zone := r.stampZone(p)
+	clock := &wallClock{zone: orUTC(zone)}
+	if p.numbered || p.hasIntervals || p.ends {
+		if err := r.placeCountedDays(p, records, clock, zone != nil); err != nil {
+			return err
+		}
+	}
+	// An end may be the clock's reading at that moment, or only the label of the
+	// interval before it. The two differ at a clock change, where only one fits.
+	asLabels := p.ends && misfits(records, clock, true) <= misfits(records, clock, false)
+	descending := records[0].wall() > records[len(records)-1].wall()
+	seen := map[int64]int{}
+	for k := range records {
+		rec := &records[k]
+		if descending {
+			rec = &records[len(records)-1-k]
+		}
+		wall, back := rec.wall(), int64(0)
+		if p.ends {
+			back = int64(rec.length)
+		}
+		if rec.hasOffset {
+			rec.start = rec.comparable() - back
+			continue
+		} else if asLabels {
+			wall, back = wall-back, 0
+		}
+		early, late, n := clock.instants(wall)
+		rec.start = early - back
+		switch {
+		case n == 0:
+			r.dropSkipped(rec, zone)
+		case n == 2 && (rec.repeated || !p.flagged && seen[wall]%2 == 1):
+			rec.start = late - back
+		}
+		if n == 2 && !rec.repeated {
+			seen[wall]++
+		}
+	}
+	return nil
+}
+
+// misfits counts the ends that fall in a skipped hour, or repeat outside a
+// repeated one.
+func misfits(records []record, clock *wallClock, asLabels bool) (count int) {
+	seen := map[int64]bool{}
+	for i := range records {
+		wall := records[i].wall()
+		if asLabels {
+			wall -= int64(records[i].length)
+		}
+		if _, _, n := clock.instants(wall); clock.before != clock.after && !records[i].hasOffset && !math.IsNaN(records[i].value) {
+			if n == 0 || n == 1 && seen[wall] {
+				count++
+			}
+			seen[wall] = true
+		}
+	}
+	return count
+}
+
+func (r *reader) dropSkipped(rec *record, zone *time.Location) {
+	if !math.IsNaN(rec.value) {
+		r.warnf("The file has values for hours that the clocks of %s skip, and these were left out. "+
+			"That is right if it has 24 rows a day in local time; if it is in standard time or UTC, give that with --timezone, such as UTC%+d.",
+			ZoneName(zone), offsetAt(zone, rec.start-day)/hour)
+	}
+	rec.value, rec.load, rec.length = math.NaN(), math.NaN(), 0
+}

@@ -1,0 +1,217 @@
+package prices
+
+import (
+	"cmp"
+	"maps"
+	"math"
+	"slices"
+	"strconv"
+	"time"
+
+	"github.com/bidsim/bidsim/internal/invalid"
+)
+
+// A track is one value for each hour or day, NaN where there is none.
+type track struct {
+	values                              []float64
+	duplicates, conflicts, partialHours int
+}
+
+// A piece is a value over an interval, and the index of its record.
+type piece struct {
+	start, length int64
+	value         float64
+	record        int
+}
+
+// A grid divides time into the series' hours or days.
+type grid struct {
+	start, step int64
+	size        int
+}
+
+func (g grid) slot(p piece) int { return int(floorDiv(p.start+p.length/2-g.start, g.step)) }
+
+func (r *reader) pieces(value func(*record) float64) []piece {
+	pieces := make([]piece, 0, len(r.records))
+	for i := range r.records {
+		if rec := &r.records[i]; !math.IsNaN(value(rec)) {
+			pieces = append(pieces, piece{rec.start, int64(rec.length), value(rec), i})
+		}
+	}
+	slices.SortFunc(pieces, func(a, b piece) int {
+		return cmp.Or(cmp.Compare(a.start, b.start), cmp.Compare(b.length, a.length), a.record-b.record)
+	})
+	return pieces
+}
+
+// gridFor spans the pieces. Its hours are the market's, or the file's own if it
+// has whole hours, which need not start on the clock's.
+func (r *reader) gridFor(pieces []piece) grid {
+	first := pieces[0]
+	g := grid{start: first.start, step: day}
+	if !r.series.Daily {
+		g.step = hour
+		if first.length < hour || first.start%(15*minute) != 0 {
+			offset := offsetAt(orUTC(r.series.Location), first.start)
+			g.start = floorDiv(first.start+first.length/2+offset, hour)*hour - offset
+		}
+	}
+	for _, p := range pieces {
+		g.size = max(g.size, g.slot(p)+1)
+	}
+	return g
+}
+
+// average returns the mean of the pieces in each slot, weighted by their lengths.
+func (r *reader) average(pieces []piece, g grid) (*track, error) {
+	t := &track{values: slices.Repeat([]float64{math.NaN()}, g.size)}
+	slices.SortStableFunc(pieces, func(a, b piece) int { return g.slot(a) - g.slot(b) })
+	for group := range runs(pieces, func(a, b piece) bool { return g.slot(a) == g.slot(b) }) {
+		slot := g.slot(group[0])
+		if slot < 0 || slot >= g.size {
+			continue
+		}
+		group, err := r.dropRepeats(group, t)
+		if err != nil {
+			return nil, err
+		}
+		if group, err = r.dropOverlaps(group, t); err != nil {
+			return nil, err
+		}
+		whole := merge(group)
+		if t.values[slot] = whole.value; whole.length < g.step {
+			t.partialHours++
+		}
+	}
+	return t, nil
+}
+
+// runs yields each run of neighbours that belong with its first.
+func runs(pieces []piece, together func(a, b piece) bool) func(func([]piece) bool) {
+	return func(yield func([]piece) bool) {
+		for len(pieces) > 0 {
+			n := 1
+			for n < len(pieces) && together(pieces[0], pieces[n]) {
+				n++
+			}
+			if !yield(pieces[:n]) {
+				return
+			}
+			pieces = pieces[n:]
+		}
+	}
+}
+
+// merge returns one piece with the weighted mean and the total length.
+func merge(pieces []piece) piece {
+	whole := pieces[0]
+	for _, p := range pieces[1:] {
+		whole.length += p.length
+		whole.value += (p.value - whole.value) * float64(p.length) / float64(whole.length)
+	}
+	return whole
+}
+
+// dropRepeats leaves one piece for each interval.
+func (r *reader) dropRepeats(pieces []piece, t *track) ([]piece, error) {
+	kept := pieces[:0]
+	for same := range runs(pieces, func(a, b piece) bool { return a.start == b.start && a.length == b.length }) {
+		p := same[0]
+		if slices.ContainsFunc(same, func(q piece) bool { return math.Abs(q.value-p.value) > 1e-9*math.Abs(p.value) }) {
+			var err error
+			if p.value, err = r.settleConflict(same); err != nil {
+				return nil, err
+			}
+			t.conflicts++
+		} else {
+			t.duplicates += len(same) - 1
+		}
+		kept = append(kept, p)
+	}
+	return kept, nil
+}
+
+// dropOverlaps settles an hour that is given both whole and in parts.
+func (r *reader) dropOverlaps(pieces []piece, t *track) ([]piece, error) {
+	overlap := false
+	for i := 1; i < len(pieces); i++ {
+		overlap = overlap || pieces[i].start < pieces[i-1].start+pieces[i-1].length
+	}
+	if !overlap {
+		return pieces, nil
+	}
+	slices.SortStableFunc(pieces, func(a, b piece) int { return cmp.Compare(b.length, a.length) })
+	var versions []piece
+	for alike := range runs(pieces, func(a, b piece) bool { return a.length == b.length }) {
+		versions = append(versions, merge(alike))
+	}
+	if len(versions) == 1 { // equal lengths that are out of step
+		versions = pieces
+	}
+	const rounding = 0.00501 // an hourly price is its quarters' mean, to the cent
+	chosen := versions[0]
+	if !slices.ContainsFunc(versions, func(v piece) bool { return math.Abs(v.value-chosen.value) > rounding }) {
+		t.duplicates += len(pieces) - 1
+		return []piece{chosen}, nil
+	}
+	slices.SortFunc(versions, func(a, b piece) int { return a.record - b.record })
+	var err error
+	chosen.value, err = r.settleConflict(versions)
+	t.conflicts++
+	return []piece{chosen}, err
+}
+
+// settleConflict applies the user's rule to different values for one time, in
+// the order of their rows. No rule may blend different series.
+func (r *reader) settleConflict(rivals []piece) (float64, error) {
+	a := rivals[0]
+	b := rivals[slices.IndexFunc(rivals, func(p piece) bool { return p.value != a.value })]
+	first, second := &r.records[a.record], &r.records[b.record]
+	if first.set != second.set && (r.Duplicates == "" || slices.ContainsFunc(r.keys.keys, func(k *key) bool { return k.identifies && k.varies })) {
+		if err := r.labelsError(first, second); err != nil {
+			return 0, err
+		}
+	}
+	switch r.Duplicates {
+	case "first":
+		return a.value, nil
+	case "last":
+		return rivals[len(rivals)-1].value, nil
+	case "mean":
+		return merge(rivals).value, nil
+	}
+	when := r.series.Show(time.Unix(a.start, 0))
+	other := r.place(second)
+	if first.part == second.part {
+		other = other[len(r.parts[first.part].name)+2:]
+	}
+	cure := "correct one, or choose a rule with --duplicates first, last or mean"
+	if zones := zonesWithDay(floorDiv(a.start, day), 25*hour); r.series.Location == nil && !r.series.Daily && zones != "" && a.start%day < 4*hour {
+		cure = "the file names no time zone, so give --timezone; the clocks went back that night in " + zones + " and zones like them"
+	} else if r.series.Daily && len(rivals) > 20 {
+		cure = "if the rows are hours, add their times or name their column with --time-column; otherwise " + cure
+	}
+	return 0, invalid.Errorf("%s and %s give two values for %s, %s and %s: %s", r.place(first), other, when, short(a.value), short(b.value), cure)
+}
+
+func short(x float64) string { return strconv.FormatFloat(x, 'g', 10, 64) }
+
+// labelsError asks the user to choose, if two rows differ in a label that no
+// rule for duplicates should override.
+func (r *reader) labelsError(a, b *record) error {
+	sets := r.keys.labelsOf()
+	k := r.keys.mostTelling(func(k *key) bool {
+		x, inA := sets[a.set][k.name]
+		y, inB := sets[b.set][k.name]
+		return inA && inB && x != y && (k.identifies || r.Duplicates == "")
+	})
+	if k == nil {
+		return nil
+	}
+	seen := map[string]bool{}
+	for _, labels := range sets {
+		seen[labels[k.name]] = true
+	}
+	return r.severalError(r.parts[a.part].name, k, slices.Sorted(maps.Keys(seen)))
+}

@@ -1,0 +1,73 @@
+package prices
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	"github.com/bidsim/bidsim/internal/invalid"
+)
+
+// Options settle what a file leaves open, and override the reader's guesses.
+// Each has a flag of the same name as its key, with hyphens.
+type Options struct {
+	// Series names a price column, or the node or zone whose rows to read.
+	Series string `toml:"series,omitempty" json:"series,omitempty"`
+	// LoadSeries names the load column, or a zone in LoadFile; "none" reads no load.
+	LoadSeries string `toml:"load_series,omitempty" json:"load_series,omitempty"`
+	// LoadFile is the path of a second file or folder that holds the load.
+	LoadFile string `toml:"load_file,omitempty" json:"load_file,omitempty"`
+	// Timezone is the market's clock, and that of stamps which state no other.
+	Timezone    string `toml:"timezone,omitempty" json:"timezone,omitempty"`
+	PriceColumn string `toml:"price_column,omitempty" json:"price_column,omitempty"`
+	TimeColumn  string `toml:"time_column,omitempty" json:"time_column,omitempty"`
+	// Where keeps only the rows with COLUMN=VALUE; & joins several conditions.
+	Where string `toml:"where,omitempty" json:"where,omitempty"`
+	// DateOrder is "dmy" or "mdy".
+	DateOrder string `toml:"date_order,omitempty" json:"date_order,omitempty"`
+	// Decimal is "point" or "comma".
+	Decimal string `toml:"decimal,omitempty" json:"decimal,omitempty"`
+	// Stamps is "start" or "end": which edge of its interval a time names.
+	Stamps string `toml:"stamps,omitempty" json:"stamps,omitempty"`
+	// Gaps is the rule for long gaps: "fill" or "latest". Without one they are errors.
+	Gaps string `toml:"gaps,omitempty" json:"gaps,omitempty"`
+	// Duplicates is the rule for two values at one time: "first", "last" or "mean".
+	Duplicates string `toml:"duplicates,omitempty" json:"duplicates,omitempty"`
+}
+
+// Over returns base with every option that o sets in place of its own, as flags
+// stand over a study's keys.
+func (o Options) Over(base Options) Options {
+	return Options{
+		Series:      cmp.Or(o.Series, base.Series),
+		LoadSeries:  cmp.Or(o.LoadSeries, base.LoadSeries),
+		LoadFile:    cmp.Or(o.LoadFile, base.LoadFile),
+		Timezone:    cmp.Or(o.Timezone, base.Timezone),
+		PriceColumn: cmp.Or(o.PriceColumn, base.PriceColumn),
+		TimeColumn:  cmp.Or(o.TimeColumn, base.TimeColumn),
+		Where:       cmp.Or(o.Where, base.Where),
+		DateOrder:   cmp.Or(o.DateOrder, base.DateOrder),
+		Decimal:     cmp.Or(o.Decimal, base.Decimal),
+		Stamps:      cmp.Or(o.Stamps, base.Stamps),
+		Gaps:        cmp.Or(o.Gaps, base.Gaps),
+		Duplicates:  cmp.Or(o.Duplicates, base.Duplicates),
+	}
+}
+
+func (o Options) validate() error {
+	for _, option := range []struct {
+		flag, value string
+		known       []string
+	}{
+		{"--date-order", o.DateOrder, []string{"dmy", "mdy"}},
+		{"--decimal", o.Decimal, []string{"point", "comma"}},
+		{"--stamps", o.Stamps, []string{"start", "end"}},
+		{"--gaps", o.Gaps, []string{"fill", "latest"}},
+		{"--duplicates", o.Duplicates, []string{"first", "last", "mean"}},
+	} {
+		if option.value != "" && !slices.Contains(option.known, option.value) {
+			return invalid.Errorf("%s cannot be %q: choose from %s", option.flag, option.value, strings.Join(option.known, ", "))
+		}
+	}
+	return nil
+}

@@ -1,0 +1,139 @@
+package prices
+
+import (
+	"maps"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/bidsim/bidsim/internal/invalid"
+)
+
+// timePeriods turns numbered hours and periods into times of day and lengths.
+func (r *reader) timePeriods(p *part, records []record) error {
+	tops := map[int32]int16{}
+	lowest, highest, intervals := int16(math.MaxInt16), int16(0), int16(1)
+	for i := range records {
+		rec := &records[i]
+		if !p.numbered { // an hour written 01:00, beside numbered intervals
+			rec.number = int16(rec.seconds / hour)
+		}
+		tops[rec.date] = max(tops[rec.date], rec.number)
+		lowest, highest, intervals = min(lowest, rec.number), max(highest, rec.number), max(intervals, rec.interval)
+	}
+	base := int32(1)
+	if r.Stamps == "start" || r.Stamps == "" && p.edge != "end" && (lowest == 0 || p.edge == "start" && highest < 24) {
+		base = 0
+	}
+	lengths := periodLengths(tops)
+	if p.hasIntervals {
+		// A file of one interval does not show how many there are.
+		if intervals = map[int16]int16{2: 2, 4: 4, 6: 6, 12: 12}[intervals]; p.market.name == "ERCOT" {
+			intervals = 4
+		} else if intervals == 0 && slices.ContainsFunc(records, func(rec record) bool { return rec.interval > 1 }) {
+			return invalid.Errorf("%s: its hours are not divided into 2, 4, 6 or 12 intervals: give whole hours", p.name)
+		}
+	}
+	for i := range records {
+		rec := &records[i]
+		rec.length = lengths[rec.date]
+		rec.seconds = (int32(rec.number) - base) * rec.length
+		if p.hasIntervals && intervals > 1 {
+			rec.length /= int32(intervals)
+			rec.seconds += int32(rec.interval-1) * rec.length
+		}
+	}
+	r.notef("Periods are numbered from %d at midnight.", base)
+	return nil
+}
+
+// periodLengths returns the length of each date's periods, given their highest
+// numbers. Markets move to shorter periods, never back, so a day with few is
+// incomplete rather than coarse.
+func periodLengths(tops map[int32]int16) map[int32]int32 {
+	lengthFor := func(top int16) (length int32, whole bool) {
+		for _, perHour := range []int16{1, 2, 4, 12} {
+			if length, whole = hour/int32(perHour), top >= 23*perHour-1; top <= 25*perHour {
+				break
+			}
+		}
+		return length, whole
+	}
+	dates := slices.Sorted(maps.Keys(tops))
+	current := int32(hour)
+	for _, date := range dates {
+		if length, whole := lengthFor(tops[date]); whole {
+			current = length
+			break
+		}
+	}
+	lengths := map[int32]int32{}
+	for _, date := range dates {
+		length, _ := lengthFor(tops[date])
+		current = min(current, length)
+		lengths[date] = current
+	}
+	return lengths
+}
+
+// placeCountedDays gives instants to the days whose periods are counted from
+// midnight, 23 or 25 of them, rather than named after the wall clock.
+func (r *reader) placeCountedDays(p *part, records []record, clock *wallClock, zoneKnown bool) error {
+	startOf := func(rec *record) int64 {
+		if p.ends {
+			return int64(rec.seconds - rec.length)
+		}
+		return int64(rec.seconds)
+	}
+	days := map[int32][]*record{}
+	for i := range records {
+		if rec := &records[i]; !rec.hasOffset && !math.IsNaN(rec.value) && startOf(rec) >= 0 {
+			days[rec.date] = append(days[rec.date], rec)
+		}
+	}
+	for _, date := range slices.Sorted(maps.Keys(days)) {
+		midnight, length := clock.dayBounds(int64(date))
+		last := slices.MaxFunc(days[date], func(a, b *record) int { return int(startOf(a) - startOf(b)) })
+		end := startOf(last) + int64(last.length)
+		inThirdHour := slices.ContainsFunc(days[date], func(rec *record) bool { return startOf(rec) == 2*hour })
+		written := time.Unix(int64(date)*day, 0).UTC().Format(time.DateOnly)
+		switch {
+		case !zoneKnown && (end > day || end == 23*hour && inThirdHour && p.numbered) && zonesWithDay(int64(date), end) != "":
+			return invalid.Errorf("%s: %s has %d hours, and the file names no time zone: give --timezone; the clocks changed that day in %s and zones like them",
+				r.place(last), written, end/hour, zonesWithDay(int64(date), end))
+		case end > max(length, day):
+			return invalid.Errorf("%s: this period lies beyond the end of %s, which has %d hours on the clock of %s: correct it, or --timezone",
+				r.place(last), written, length/hour, ZoneName(clock.zone))
+		case end > day && (p.market.repeatIs25 || followsSecondHour(days[date], startOf)):
+			moveLastHourToRepeat(days[date], startOf, clock)
+		case end > day, length < day && end <= length && slices.ContainsFunc(days[date], func(rec *record) bool {
+			_, _, n := clock.instants(int64(date)*day + startOf(rec))
+			return n == 0
+		}) && (p.numbered || slices.ContainsFunc(days[date], func(rec *record) bool { return rec.seconds == 2*hour })):
+			for _, rec := range days[date] {
+				rec.hasOffset, rec.offset = true, int32(int64(date)*day-midnight)
+			}
+		}
+	}
+	return nil
+}
+
+// followsSecondHour reports whether a day that is otherwise in order lists hour
+// 25 among the small hours.
+func followsSecondHour(records []*record, startOf func(*record) int64) bool {
+	i := slices.IndexFunc(records, func(rec *record) bool { return startOf(rec) >= day })
+	others := filter(records, func(rec *record) bool { return startOf(rec) < day })
+	return i > 0 && startOf(records[i-1]) < 3*hour && len(others) > i &&
+		slices.IsSortedFunc(others, func(a, b *record) int { return int(startOf(a) - startOf(b)) })
+}
+
+func moveLastHourToRepeat(records []*record, startOf func(*record) int64, clock *wallClock) {
+	for h := range int64(24) {
+		if _, _, n := clock.instants(int64(records[0].date)*day + h*hour); n == 2 {
+			for _, rec := range filter(records, func(rec *record) bool { return startOf(rec) >= day }) {
+				rec.seconds, rec.repeated = rec.seconds-day+int32(h*hour), true
+			}
+			return
+		}
+	}
+}
