@@ -20,6 +20,7 @@ type garchDiagnostics struct {
 	Squares         ljungBoxTest  `json:"ljung_box_squares"`
 	Lower           *garch.Tail   `json:"lower_tail"`
 	Upper           *garch.Tail   `json:"upper_tail"`
+	Drift           float64       `json:"drift"`
 	LowestPrice     float64       `json:"lowest_daily_price"`
 	HighestPrice    float64       `json:"highest_daily_price"`
 	LoadCorrelation float64       `json:"load_price_correlation"`
@@ -41,7 +42,7 @@ func describeGARCH(model *garch.Model) Description {
 		Diagnostics: garchDiagnostics{
 			Options: o, Observations: s.Observations, LogLikelihood: report.Number(s.LogLikelihood), BIC: report.Number(s.BIC),
 			Persistence: s.Persistence, Shocks: test(s.Shocks), Squares: test(s.Squares), Lower: s.Lower, Upper: s.Upper,
-			LowestPrice: s.LowestPrice, HighestPrice: s.HighestPrice, LoadCorrelation: s.LoadCorrelation,
+			Drift: s.Drift, LowestPrice: s.LowestPrice, HighestPrice: s.HighestPrice, LoadCorrelation: s.LoadCorrelation,
 		},
 	}
 	parameters := &report.Table{Title: "Parameters", Header: []string{"", "Estimate", "Std. error"}}
@@ -131,6 +132,9 @@ func garchChecks(s garch.Summary) *report.Table {
 	}
 	ljungBox("Ljung-Box p, shocks", s.Shocks, "autocorrelation")
 	ljungBox("Ljung-Box p, squares", s.Squares, "volatility clusters")
+	if s.Drift != 0 {
+		t.Add("Drift", report.Fixed(s.Drift, 3), "the part of a shock that volatility does not scale")
+	}
 	if s.LoadCorrelation != 0 {
 		t.Add("Load-price correlation", report.Fixed(s.LoadCorrelation, 3), "of their daily shocks")
 	}

@@ -56,7 +56,7 @@ func (m *Model) forecast(loads ...float64) *Forecast {
 		f.shocks = m.withTails(hansenAt(now.drivers))
 		f.table = sync.OnceValue(func() *numeric.Table { return numeric.NewTable(f.shocks.Quantile, 256) })
 	}
-	centre := plan.offset + plan.calendar + lagged(p.phi, now.y, t) + lagged(p.theta, now.e, t)
+	centre := plan.offset + plan.calendar + m.drift + lagged(p.phi, now.y, t) + lagged(p.theta, now.e, t)
 	for _, load := range loads {
 		squares := append(slices.Clone(now.loads), load*load)
 		f.centres = append(f.centres, centre+lagged(m.loadWeights(), squares, len(squares)))
@@ -141,17 +141,19 @@ var legendre = sync.OnceValues(func() (nodes, weights []float64) {
 })
 
 // overshoot returns the expectation of the price less that at a level, counting
-// only the outcomes on the bound's side of it. It integrates over normal scores.
+// only the outcomes on the bound's side of it. It integrates over the asinh of
+// normal scores, which puts the nodes where the probability is.
 func (f *Forecast) overshoot(level, bound float64) (sum float64) {
 	nodes, weights := legendre()
 	table, price := f.table(), f.scale.price(level)
 	for _, centre := range f.centres {
 		atBound := f.shocks.CDF((bound - centre) / f.sd)
 		from, to := numeric.NormalScore(f.shocks.CDF((level-centre)/f.sd)), numeric.NormalScore(atBound)
+		from, to = math.Asinh(from), math.Asinh(to)
 		for i, node := range nodes {
-			score := from + node*(to-from)
+			score := math.Sinh(from + node*(to-from))
 			outcome := f.scale.price(f.bounded(centre + f.sd*table.At(score)))
-			sum += (outcome - price) * normalPDF(score) * weights[i] * math.Abs(to-from)
+			sum += (outcome - price) * normalPDF(score) * weights[i] * math.Abs(to-from) * math.Sqrt(1+score*score)
 		}
 		if bound == f.high {
 			atBound = 1 - atBound

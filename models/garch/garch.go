@@ -9,7 +9,6 @@ package garch
 import (
 	"context"
 	"errors"
-	"math"
 	"slices"
 	"sync"
 	"time"
@@ -36,7 +35,9 @@ type Model struct {
 	layout  layout
 	params  params
 	// presample is the variance that starts the recursion.
-	presample    float64
+	presample float64
+	// drift is the constant part of a resampled shock.
+	drift        float64
 	lower, upper *Tail
 	warnings     []string
 
@@ -73,17 +74,20 @@ func Fit(ctx context.Context, h *models.History, days int, o Options) (*Model, e
 	} else if err != nil {
 		return nil, err
 	}
-	f, err := m.filterWindow()
+	f, _, err := m.filter(m.window())
 	if err != nil {
 		return nil, err
 	}
-	m.fitTails(f.z)
+	if o.Body == "empirical" {
+		m.drift = fitDrift(f.z, f.perSD)
+	}
+	m.fitTails(m.residuals(f))
 	if h.Load != nil && o.LoadTerms == 0 { // as a regressor, load is tied to price already
 		if m.hours, err = intraday.Fit(h, days, f.z); err != nil {
 			return nil, err
 		}
 	}
-	return m.complete(f.z)
+	return m.complete(m.residuals(f))
 }
 
 // newModel returns a model that lacks only its estimates.
@@ -126,8 +130,7 @@ func (m *Model) estimate(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	_, unit := numeric.Spread(raw.y)
-	unit = max(unit, 1e-6*m.levelSpread())
+	unit := m.unit(raw)
 	s := m.newSample(raw, window)
 	s.y = floats.ScaleTo(make([]float64, len(s.y)), 1/unit, s.y)
 	variance := leastSquaresVariance(s, m.layout.ar)
@@ -152,11 +155,12 @@ func (m *Model) estimate(ctx context.Context) error {
 	return nil
 }
 
-// levelSpread is the typical distance between the window's levels.
-func (m *Model) levelSpread() float64 {
+// unit is the spread of the window's series, which is never 0.
+func (m *Model) unit(window series) float64 {
 	levels, _ := m.scale.levels(m.window()) // newSeries has accepted them
-	_, spread := numeric.Spread(levels)
-	return spread
+	_, ofLevels := numeric.Spread(levels)
+	_, ofSeries := numeric.Spread(window.y)
+	return max(ofSeries, 1e-6*ofLevels)
 }
 
 // fitExact fits a sample that least squares explains in full. Its likelihood has
@@ -176,12 +180,7 @@ func (m *Model) fitExact(s sample) {
 	m.warnings = append(m.warnings, "the daily mean prices follow a fixed pattern exactly, so every scenario repeats it")
 }
 
-// filterWindow runs the model over its fitted window.
-func (m *Model) filterWindow() (*filter, error) {
-	f, _, err := m.filter(m.window())
-	return f, err
-}
-
+// filter runs the model over daily means that start with its window.
 func (m *Model) filter(daily *models.History) (*filter, series, error) {
 	s, err := m.newSeries(daily)
 	if err != nil {
@@ -259,7 +258,7 @@ func (m *Model) at(hours *intraday.Model) (*Model, error) {
 	last := func(values []float64) []float64 { return slices.Clone(values[len(values)-f.memory():]) }
 	now := state{series: s, y: last(s.y), e: last(f.e), square: last(f.square), h: last(f.h)}
 	now.low, now.high = m.scale.bounds(daily.Price)
-	now.maxVariance = math.Max(floats.Max(f.h[f.memory():]), p.variance(f.square, f.h, end))
+	now.maxVariance = max(floats.Max(f.h[f.memory():]), p.variance(f.square, f.h, end))
 	if m.options.LoadTerms > 0 {
 		now.loads = m.squaredLoads(daily, m.options.LoadTerms-1)
 	}

@@ -156,7 +156,7 @@ func TestParametersAreRecovered(t *testing.T) {
 		if atTruth := plainLikelihood(c.layout, truth, s); fit.logLikelihood < atTruth {
 			t.Errorf("%s: the maximum, %v, is below the truth's %v", name, fit.logLikelihood, atTruth)
 		}
-		for i, stdErr := range newFilter(c.layout, s).standardErrors(fit.params) {
+		for i, stdErr := range newFilter(c.layout, s).standardErrors(fit.params, 1) {
 			if !(math.Abs(fit.all[i]-c.truth[i]) < 4*stdErr) {
 				t.Errorf("%s: parameter %d is %.3f ± %.3f, want %v", name, i, fit.all[i], stdErr, c.truth[i])
 			}

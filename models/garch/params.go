@@ -15,6 +15,8 @@ const (
 	// maxPartial bounds each partial autocorrelation, which keeps the AR part
 	// stationary and the MA part invertible.
 	maxPartial = 0.9999
+	// minOmega holds for a series whose spread is 1.
+	minOmega = 1e-10
 )
 
 // params holds the parameters of
@@ -84,7 +86,7 @@ func (l layout) box() (lower, upper []float64) {
 	limit(low.all, high.all, math.Inf(-1), math.Inf(1))
 	limit(low.phi, high.phi, -maxPartial, maxPartial)
 	limit(low.theta, high.theta, -maxPartial, maxPartial)
-	limit(low.omega, high.omega, math.Log(1e-10), math.Log(1e20))
+	limit(low.omega, high.omega, math.Log(minOmega), math.Log(1e20))
 	limit(low.weights, high.weights, 0, 1)
 	if len(high.weights) > 0 {
 		high.weights[0] = maxPersistence

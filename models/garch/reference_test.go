@@ -99,7 +99,7 @@ func TestReferenceFits(t *testing.T) {
 			if err != nil || ours.logLikelihood < fit.logLikelihood-0.01 {
 				t.Fatalf("our maximum is %.6f (error %v), and %s's %.6f", ours.logLikelihood, err, fit.tool, fit.logLikelihood)
 			}
-			for i, got := range f.standardErrors(ours.params) {
+			for i, got := range f.standardErrors(ours.params, 1) {
 				want := fit.stdErrs.all[i]
 				if want == 0 {
 					continue

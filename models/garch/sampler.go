@@ -67,7 +67,7 @@ func (m *Model) Sampler(days int) models.Sampler {
 func (s *sampler) Sample(rng *rand.Rand, path *models.Path) (boundedDays int) {
 	p, now := &s.params, &s.now
 	y, e, square, h := s.y, s.e, s.square, s.h
-	pad, loadWeights, drivers, drift := len(now.y), s.loadWeights(), now.drivers, 0.0
+	pad, loadWeights, drivers, changed := len(now.y), s.loadWeights(), now.drivers, 0.0
 	for day, plan := range s.days {
 		t := pad + day
 		score := rng.NormFloat64()
@@ -84,8 +84,8 @@ func (s *sampler) Sample(rng *rand.Rand, path *models.Path) (boundedDays int) {
 		} else {
 			z = s.varyingShock(&drivers, day, score)
 		}
-		offset := plan.offset + drift
-		level := offset + mean + math.Sqrt(h[t])*z
+		offset := plan.offset + changed
+		level := offset + mean + s.drift + math.Sqrt(h[t])*z
 		if !(level >= now.low && level <= now.high) {
 			level = numeric.Clamp(level, now.low, now.high)
 			boundedDays++
@@ -95,7 +95,7 @@ func (s *sampler) Sample(rng *rand.Rand, path *models.Path) (boundedDays int) {
 		e[t] = y[t] - mean
 		square[t] = e[t] * e[t]
 		if s.changes {
-			drift += y[t]
+			changed += y[t]
 		}
 		s.intraday.Fill(path, day, s.scale.price(level), load, rng)
 	}

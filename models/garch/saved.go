@@ -18,6 +18,7 @@ type saved struct {
 	Options    Options            `json:"options"`
 	Parameters map[string]float64 `json:"parameters"`
 	Presample  float64            `json:"presample_variance"`
+	Drift      float64            `json:"drift"`
 	Lower      *Tail              `json:"lower_tail"`
 	Upper      *Tail              `json:"upper_tail"`
 	History    intraday.Saved     `json:"history"`
@@ -25,7 +26,7 @@ type saved struct {
 
 // MarshalJSON implements [json.Marshaler]. [Restore] reads the result.
 func (m *Model) MarshalJSON() ([]byte, error) {
-	s := saved{Options: m.options, Parameters: map[string]float64{}, Presample: m.presample, Lower: m.lower, Upper: m.upper, History: m.hours.Save()}
+	s := saved{Options: m.options, Parameters: map[string]float64{}, Presample: m.presample, Drift: m.drift, Lower: m.lower, Upper: m.upper, History: m.hours.Save()}
 	for i, name := range m.parameterNames() {
 		s.Parameters[name] = m.params.all[i]
 	}
@@ -55,18 +56,18 @@ func Restore(text []byte) (*Model, error) {
 	if err != nil {
 		return nil, err
 	}
-	m.presample, m.lower, m.upper = s.Presample, s.Lower, s.Upper
+	m.presample, m.drift, m.lower, m.upper = s.Presample, s.Drift, s.Lower, s.Upper
 	if err := m.setParameters(s.Parameters); err != nil {
 		return nil, err
 	}
 	if err := m.checkEstimates(); err != nil {
 		return nil, err
 	}
-	f, err := m.filterWindow()
+	f, _, err := m.filter(m.window())
 	if err != nil {
 		return nil, err
 	}
-	return m.complete(f.z)
+	return m.complete(m.residuals(f))
 }
 
 func (m *Model) setParameters(values map[string]float64) error {
@@ -102,6 +103,8 @@ func (m *Model) checkEstimates() error {
 		return invalid.Errorf("omega and presample_variance must be above zero")
 	case slices.ContainsFunc(p.weights, func(w float64) bool { return w < 0 }) || floats.Sum(p.weights) > maxPersistence+1e-9:
 		return invalid.Errorf("the alphas and betas must be at least 0, and sum to at most %v", maxPersistence)
+	case math.Abs(m.drift) > 1e100:
+		return invalid.Errorf("drift is out of range")
 	case !stable(p.phi, 1):
 		return invalid.Errorf("the phis make prices explode")
 	case !stable(p.theta, -1):

@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
 
@@ -27,6 +26,8 @@ type Summary struct {
 	Shocks, Squares LjungBox
 	// Lower and Upper are nil where there is no Pareto tail.
 	Lower, Upper *Tail
+	// Drift is the constant part of a resampled shock, on the modelled scale.
+	Drift float64
 	// LowestPrice and HighestPrice bound a simulated day's mean price.
 	LowestPrice, HighestPrice float64
 	// LoadCorrelation ties load shocks to price shocks.
@@ -50,7 +51,7 @@ type LjungBox struct {
 
 // Summary computes the model's standard errors and diagnostics.
 func (m *Model) Summary() Summary {
-	f, _ := m.filterWindow() // it ran when the model was made
+	f, window, _ := m.filter(m.window()) // it ran when the model was made
 	l, p := m.layout, m.params
 	s := Summary{
 		Observations:  len(f.z),
@@ -58,13 +59,13 @@ func (m *Model) Summary() Summary {
 		Persistence:   floats.Sum(p.weights),
 		Lower:         clone(m.lower), Upper: clone(m.upper),
 		LowestPrice: m.scale.price(m.now.low), HighestPrice: m.scale.price(m.now.high),
-		LoadCorrelation: m.hours.Correlation(),
+		Drift: m.drift, LoadCorrelation: m.hours.Correlation(),
 	}
 	s.BIC = bic(s.LogLikelihood, l.size(), s.Observations)
 	lags := max(21, l.ar+l.ma+7)
 	s.Shocks = ljungBox(f.z, lags, l.ar+l.ma)
 	s.Squares = ljungBox(floats.MulTo(make([]float64, len(f.z)), f.z, f.z), lags, l.arch+l.garch)
-	stdErrs := f.standardErrors(p)
+	stdErrs := f.standardErrors(p, m.unit(window))
 	for i, name := range m.parameterNames() {
 		s.Parameters = append(s.Parameters, Parameter{Name: name, Value: p.all[i], StdErr: stdErrs[i]})
 	}
@@ -117,73 +118,4 @@ func ljungBox(values []float64, lags, fitted int) LjungBox {
 		test.P = distuv.ChiSquared{K: float64(lags - fitted)}.Survival(test.Statistic)
 	}
 	return test
-}
-
-// standardErrors inverts the Hessian in the parameters that are not at a limit.
-func (f *filter) standardErrors(p params) []float64 {
-	stdErrs := slices.Repeat([]float64{math.NaN()}, len(p.all))
-	var (
-		free []int
-		rows [][]float64
-	)
-	for i, room := range f.room(p) {
-		if room > 0 {
-			free, rows = append(free, i), append(rows, f.curvature(p, i, room))
-		}
-	}
-	hessian := mat.NewSymDense(len(free), nil)
-	unit := func(a int) float64 { return math.Sqrt(rows[a][free[a]]) }
-	for a, i := range free {
-		for b, j := range free[:a+1] {
-			hessian.SetSym(a, b, (rows[a][j]+rows[b][i])/(2*unit(a)*unit(b)))
-		}
-	}
-	var (
-		cholesky   mat.Cholesky
-		covariance mat.SymDense
-	)
-	if numeric.Finite(hessian.RawSymmetric().Data...) && cholesky.Factorize(hessian) && cholesky.InverseTo(&covariance) == nil {
-		for a, i := range free {
-			stdErrs[i] = math.Sqrt(covariance.At(a, a)) / unit(a)
-		}
-	}
-	return stdErrs
-}
-
-// room returns how far each parameter may safely move either way, which is 0 at
-// a limit.
-func (f *filter) room(p params) []float64 {
-	room := f.view(slices.Repeat([]float64{math.Inf(1)}, len(p.all)))
-	room.omega[0] = p.omega[0] / 4
-	floats.ScaleTo(room.weights, 0.25, p.weights)
-	for i, shape := range p.shape {
-		if f.varying == 0 {
-			param := f.family.Params()[i]
-			room.shape[i] = min(shape-param.Min, param.Max-shape)/4 - 1e-9
-		} else if limit := shapeRuleLimit(f.varying, i); limit < 1 {
-			room.shape[i] = (limit - math.Abs(shape)) / 4
-		}
-	}
-	return room.all
-}
-
-// curvature returns a row of the negative Hessian, by central differences of the
-// gradient. The step grows to a fraction of a standard error, whatever the
-// parameter's unit, which also smooths over the cusps of some laws.
-func (f *filter) curvature(p params, i int, room float64) []float64 {
-	moved, above, below := f.view(slices.Clone(p.all)), f.newParams(), f.newParams()
-	row := make([]float64, len(p.all))
-	step := min(1e-7*math.Abs(p.all[i])+1e-30, room)
-	for range 80 {
-		moved.all[i] = p.all[i] + step
-		f.logLikelihood(moved, above)
-		moved.all[i] = p.all[i] - step
-		f.logLikelihood(moved, below)
-		floats.Scale(0.5/step, floats.SubTo(row, below.all, above.all))
-		if !(math.Abs(row[i])*step*step < 0.005) || 3*step > room {
-			break
-		}
-		step *= 3
-	}
-	return row
 }

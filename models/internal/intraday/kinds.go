@@ -48,7 +48,7 @@ func (m *Model) shapeScatter(weekdays []time.Weekday) float64 {
 		}
 		n++
 		for hour, price := range m.hours(m.history.Price, t) {
-			swing := price - m.daily.Price[t]
+			swing := (price - m.daily.Price[t]) / m.size(m.daily.Price[t])
 			sums[hour] += swing
 			squares += swing * swing
 		}

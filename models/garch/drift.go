@@ -1,0 +1,35 @@
+package garch
+
+import (
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/bidsim/bidsim/models/internal/numeric"
+)
+
+// fitDrift returns the part of a shock that does not grow with volatility:
+//
+//	e = drift + sqrt(h)*z
+//
+// In a spiky market the residuals are positive on average on calm days, from
+// which prices jump, and negative on wild ones, after which they fall back.
+// Resampled regardless, they push wild days further up, and the scenarios' mean
+// overshoots the history's by a third. This drift makes resampled shocks average
+// what the history's did, both before and after they are standardised.
+func fitDrift(z, perSD []float64) float64 {
+	sd := make([]float64, len(z))
+	for t := range sd {
+		sd[t] = 1 / perSD[t]
+	}
+	drift := stat.Covariance(z, sd, nil) / stat.Covariance(perSD, sd, nil)
+	if !numeric.Finite(drift) || stat.StdDev(sd, nil) < 0.1*stat.Mean(sd, nil) {
+		return 0 // with steady volatility a drift cannot be told from the mean of z
+	}
+	// A negative drift made no forecast better out of sample.
+	return numeric.Clamp(drift, 0, numeric.NewSample(sd).Quantile(0.5))
+}
+
+// residuals returns the shocks that scenarios resample, less the drift.
+func (m *Model) residuals(f *filter) []float64 {
+	return floats.AddScaledTo(make([]float64, len(f.z)), f.z, -m.drift, f.perSD)
+}
