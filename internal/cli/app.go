@@ -36,6 +36,8 @@ func Main() int {
 func commands(con *console) []*cli.Command {
 	return []*cli.Command{
 		inspectCommand(con),
+		backtestCommand(con),
+		papersCommand(con),
 		setupCommand(con),
 	}
 }

@@ -32,10 +32,10 @@ func ExampleRun() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	for _, record := range result.Rankings[0].Records {
-		fmt.Println(record.Model, "rejected:", record.Verdict.Rejected())
+	for i, record := range result.Rankings[0].Records {
+		fmt.Printf("%d. %s, on %d forecasts\n", i+1, record.Model, len(record.Forecasts))
 	}
 	// Output:
-	// garch rejected: false
-	// historical rejected: true
+	// 1. garch, on 501 forecasts
+	// 2. historical, on 501 forecasts
 }

@@ -1,0 +1,220 @@
+package cli
+
+import (
+	"cmp"
+	"context"
+	"io"
+	"math"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/bidsim/bidsim/internal/catalog"
+	"github.com/bidsim/bidsim/internal/invalid"
+	"github.com/bidsim/bidsim/internal/outfile"
+	"github.com/bidsim/bidsim/internal/prices"
+	"github.com/bidsim/bidsim/internal/report"
+	"github.com/bidsim/bidsim/models"
+	"github.com/bidsim/bidsim/models/backtest"
+)
+
+type backtestOptions struct {
+	paths    []string
+	prices   prices.Options
+	models   []string
+	parts    catalog.Spec
+	walk     backtest.Options
+	from, to string
+	buyer    *backtest.Buyer
+	out      string
+	asJSON   bool
+}
+
+func backtestCommand(con *console) *cli.Command {
+	var o backtestOptions
+	return &cli.Command{
+		Name:      "backtest",
+		Usage:     "rank price models by how their risk forecasts held on a history",
+		ArgsUsage: "PRICES",
+		Description: "Walks through the history. Each model knows only the past, and forecasts the VaR and\n" +
+			"expected shortfall of the mean price over the next days. The forecasts are tested\n" +
+			"against what came, and each model gets a rank and a verdict.\n\n" +
+			"A flag for a model's part applies to every model that has the part. To vary one\n" +
+			"model alone, add :KEY=VALUE to its name." +
+			examples(
+				"bidsim backtest prices.csv",
+				"bidsim backtest prices.csv --model all --horizon-days 1 --out backtest",
+				"bidsim backtest prices.csv --model garch-evt,garch-evt:law=hansen:tails=none --tail lower",
+				"bidsim backtest prices.csv --model wang --buy-mw 50 --retail-price 45"),
+		Flags: slices.Concat(o.flags(), priceFlags(&o.prices), partFlags(&o.parts)),
+		Action: func(c *cli.Context) error {
+			if err := o.parse(c); err != nil {
+				return err
+			}
+			return runBacktest(c.Context, con, &o)
+		},
+	}
+}
+
+func (o *backtestOptions) flags() []cli.Flag {
+	return []cli.Flag{
+		&cli.StringSliceFlag{Name: "model", DefaultText: strings.Join(defaultBacktestModels, ","),
+			Usage: "`NAMES` of the models, with commas: all, or any of " + strings.Join(catalog.Names(), ", ")},
+		&cli.StringFlag{Name: "horizon-days", Value: "1,7", Usage: "forecast the mean price of the next `DAYS`; give several with commas"},
+		&cli.StringFlag{Name: "levels", Value: "0.95,0.99", Usage: "confidence `LEVELS`, with commas"},
+		&cli.StringFlag{Name: "tail", Value: "upper", Usage: "the `SIDE` of prices at risk: upper or lower"},
+		&cli.StringFlag{Name: "from", Usage: "forecast first for `DATE`", DefaultText: "after a year of history", Destination: &o.from},
+		&cli.StringFlag{Name: "to", Usage: "end the history on `DATE`", Destination: &o.to},
+		&cli.IntFlag{Name: "refit-days", Value: 30, Usage: "fit the models anew every `N` days", Destination: &o.walk.RefitDays},
+		&cli.IntFlag{Name: "step-days", Value: 1, Usage: "forecast every `N` days, or every horizon if that is longer", Destination: &o.walk.StepDays},
+		&cli.IntFlag{Name: "scenarios", Usage: "simulate `N` paths for each forecast", DefaultText: "2000, or more for a high level", Destination: &o.walk.Paths},
+		&cli.Uint64Flag{Name: "seed", Value: 1, Usage: "the random `SEED`", Destination: &o.walk.Seed},
+		&cli.IntFlag{Name: "workers", Usage: "use `N` workers; the result is the same", DefaultText: "every core", Destination: &o.walk.Workers},
+		&cli.Float64Flag{Name: "buy-mw", Usage: "show the VaR of a retailer who buys `MW` in every hour", DefaultText: "none"},
+		&cli.Float64Flag{Name: "retail-price", Usage: "the fixed `PRICE` at which that retailer sells", DefaultText: "none"},
+		&cli.StringFlag{Name: "out", Usage: "write summary.json and forecasts.csv into `DIR`", Destination: &o.out},
+		jsonFlag(&o.asJSON),
+	}
+}
+
+// partFlags returns the model flags that make sense while the window moves.
+func partFlags(parts *catalog.Spec) []cli.Flag {
+	return slices.DeleteFunc(modelFlags(parts), func(flag cli.Flag) bool {
+		return flag.Names()[0] == "model" || flag.Names()[0] == "fit-to"
+	})
+}
+
+func (o *backtestOptions) parse(c *cli.Context) (err error) {
+	if o.paths, o.models = c.Args().Slice(), c.StringSlice("model"); len(o.paths) == 0 {
+		return invalid.Errorf("backtest needs a price history: bidsim backtest PRICES")
+	}
+	for _, name := range []string{"refit-days", "step-days", "scenarios", "workers"} {
+		if c.IsSet(name) && c.Int(name) < 1 {
+			return invalid.Errorf("--%s is %d: give at least 1", name, c.Int(name))
+		}
+	}
+	if o.walk.Levels, err = parseLevels(c.String("levels")); err != nil {
+		return err
+	}
+	for field := range strings.SplitSeq(c.String("horizon-days"), ",") {
+		days, err := strconv.Atoi(strings.TrimSpace(field))
+		if err != nil || days < 1 {
+			return invalid.Errorf("--horizon-days: %q is not a whole number of days; write, for example, --horizon-days 1,7", field)
+		}
+		o.walk.Horizons = append(o.walk.Horizons, days)
+	}
+	tail := c.String("tail")
+	if o.walk.Lower = tail == "lower"; !o.walk.Lower && tail != "upper" {
+		return invalid.Errorf("--tail cannot be %q: choose upper or lower", tail)
+	}
+	return o.parseBuyer(c)
+}
+
+func (o *backtestOptions) parseBuyer(c *cli.Context) error {
+	const limit = 1e15
+	buyer := backtest.Buyer{MW: c.Float64("buy-mw"), RetailPrice: c.Float64("retail-price")}
+	switch {
+	case c.IsSet("buy-mw") != c.IsSet("retail-price"):
+		return invalid.Errorf("a retailer's VaR needs both --buy-mw and --retail-price")
+	case !c.IsSet("buy-mw"):
+		return nil
+	case !(buyer.MW > 0 && buyer.MW < limit && math.Abs(buyer.RetailPrice) < limit):
+		return invalid.Errorf("--buy-mw is %v and --retail-price %v: give a positive power and a finite price", buyer.MW, buyer.RetailPrice)
+	case o.walk.Lower:
+		return invalid.Errorf("a retailer loses when prices are high: leave out --tail lower, or --buy-mw and --retail-price")
+	}
+	o.buyer = &buyer
+	return nil
+}
+
+func runBacktest(ctx context.Context, con *console, o *backtestOptions) error {
+	entrants, err := parseEntrants(o.models, o.parts)
+	if err != nil {
+		return err
+	}
+	series, err := prices.Read(ctx, o.paths, o.prices)
+	if err != nil {
+		return err
+	}
+	history, err := o.testedHistory(series, entrants)
+	if err != nil {
+		return err
+	}
+	if err := o.checkOut(series.Files); err != nil {
+		return err
+	}
+	candidates, err := entrants.candidates(ctx, history.Slice(0, o.walk.First))
+	if err != nil {
+		return err
+	}
+	var finish func()
+	o.walk.Progress, finish = con.progress("backtesting")
+	walked, err := backtest.Run(ctx, history, candidates, o.walk)
+	if finish(); err != nil {
+		return err
+	}
+	result := newBacktestResult(walked, history, series, entrants, o.buyer)
+	if o.out != "" {
+		err := outfile.WriteDir(o.out, series.Files,
+			outfile.File{Name: "summary.json", Write: func(w io.Writer) error { return report.WriteJSON(w, result) }},
+			outfile.File{Name: "forecasts.csv", Write: func(w io.Writer) error { return writeForecasts(w, walked, o.buyer) }})
+		if err != nil {
+			return err
+		}
+		con.notef("wrote summary.json and forecasts.csv in %s", o.out)
+	}
+	return con.print(o.asJSON, result, result.page())
+}
+
+// checkOut refuses, before the long work, a folder that could not take the results.
+func (o *backtestOptions) checkOut(inputs []string) error {
+	if o.out == "" {
+		return nil
+	}
+	return cmp.Or(outfile.Check(filepath.Join(o.out, "summary.json"), inputs), outfile.Check(filepath.Join(o.out, "forecasts.csv"), inputs))
+}
+
+// testedHistory cuts the history at --to, and sets the day of the first forecast.
+func (o *backtestOptions) testedHistory(series *prices.Series, entrants entrants) (*models.History, error) {
+	h, err := series.History()
+	if err != nil {
+		return nil, err
+	}
+	if o.to != "" {
+		last, err := dayIn(h, "--to", o.to)
+		if err != nil {
+			return nil, err
+		}
+		h = h.Slice(0, last+1)
+	}
+	needed, neediest := entrants.firstDay(h)
+	if longest := slices.Max(o.walk.Horizons); longest > h.Days()-needed {
+		return nil, invalid.Errorf("%s has %d whole days, but %s needs %d before its first forecast and %d more to test it: give a longer history%s",
+			strings.Join(o.paths, ", "), h.Days(), neediest, needed, longest, shorterModels(h.Days()-longest))
+	}
+	if o.from == "" {
+		// A year lets the first fit see every season, if half is then left to test.
+		o.walk.First = max(needed, min(max(364, o.parts.FitDays), h.Days()/2))
+		return h, nil
+	}
+	if o.walk.First, err = dayIn(h, "--from", o.from); err == nil && o.walk.First < needed {
+		err = invalid.Errorf("--from is %s, but %s needs %d days of history first: start on %s or later", o.from, neediest, needed, h.Date(needed).Format(time.DateOnly))
+	}
+	return h, err
+}
+
+// dayIn returns the place in h, from 0, of a flag's date.
+func dayIn(h *models.History, flag, text string) (int, error) {
+	date, err := time.Parse(time.DateOnly, text)
+	if err != nil {
+		return 0, invalid.Errorf("%s is %q: write a date such as 2021-01-31", flag, text)
+	}
+	if last := h.Date(h.Days() - 1); date.Before(h.Start) || date.After(last) {
+		return 0, invalid.Errorf("%s is %s, but the history runs from %s to %s", flag, text, h.Start.Format(time.DateOnly), last.Format(time.DateOnly))
+	}
+	return int(date.Sub(h.Start).Hours() / models.HoursPerDay), nil
+}

@@ -1,0 +1,150 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"reflect"
+	"slices"
+	"strings"
+
+	"github.com/bidsim/bidsim/internal/catalog"
+	"github.com/bidsim/bidsim/internal/invalid"
+	"github.com/bidsim/bidsim/internal/synthetic"
+	"github.com/bidsim/bidsim/models"
+	"github.com/bidsim/bidsim/models/backtest"
+)
+
+// defaultBacktestModels holds one model of each kind.
+var defaultBacktestModels = []string{catalog.DefaultModel, "kernel-pot", "historical"}
+
+// An entrant is a model in a backtest, under the name that the user gave it.
+type entrant struct {
+	name string
+	spec catalog.Spec
+}
+
+type entrants []entrant
+
+// parseEntrants reads the values of --model, and gives each model those of the
+// parts that it has.
+func parseEntrants(values []string, parts catalog.Spec) (entrants, error) {
+	names := defaultBacktestModels
+	if len(values) > 0 {
+		names = strings.Split(strings.Join(values, ","), ",")
+	}
+	var list entrants
+	var used catalog.Spec
+	for _, name := range names {
+		expanded := []string{strings.TrimSpace(name)}
+		if expanded[0] == "all" {
+			expanded = catalog.Names()
+		}
+		for _, name := range expanded {
+			e, err := parseEntrant(name, parts)
+			if err != nil {
+				return nil, err
+			}
+			if used.Override(parts.For(e.spec.Model)); !slices.ContainsFunc(list, func(other entrant) bool { return other.name == name }) {
+				list = append(list, e)
+			}
+		}
+	}
+	// A part that no model has would be ignored in silence; let the first say so.
+	if used.Model = ""; !reflect.DeepEqual(used, parts) {
+		return nil, unusedPart(parts, used)
+	}
+	return list, nil
+}
+
+func unusedPart(parts, used catalog.Spec) error {
+	given, taken := reflect.ValueOf(parts), reflect.ValueOf(used)
+	for i, setting := range parts.Settings() {
+		if !given.Field(i).Equal(taken.Field(i)) {
+			return invalid.Errorf("none of the models has the part --%s: leave it out, or add a model that has it", strings.ReplaceAll(setting.Key, "_", "-"))
+		}
+	}
+	return nil
+}
+
+// parseEntrant reads NAME or NAME:KEY=VALUE:KEY=VALUE.
+func parseEntrant(text string, parts catalog.Spec) (entrant, error) {
+	fields := strings.Split(text, ":")
+	if fields[0] == "" {
+		return entrant{}, invalid.Errorf("--model has an empty name: choose from all, %s", strings.Join(catalog.Names(), ", "))
+	}
+	e := entrant{name: text, spec: parts.For(fields[0])}
+	settings := slices.DeleteFunc(e.spec.Settings(), func(s catalog.Setting) bool { return s.Key == "model" || s.Key == "fit_to" })
+	var keys []string
+	for _, setting := range settings {
+		keys = append(keys, setting.Key)
+	}
+	for _, field := range fields[1:] {
+		key, value, hasValue := strings.Cut(field, "=")
+		i := slices.Index(keys, strings.ReplaceAll(key, "-", "_"))
+		switch {
+		case i < 0:
+			return e, invalid.Errorf("--model %s: there is no part %q: %s", text, key, invalid.Suggest(key, keys))
+		case !hasValue && !settings[i].IsSwitch():
+			return e, invalid.Errorf("--model %s: write %s=VALUE", text, key)
+		case !hasValue:
+			value = "true"
+		}
+		if err := settings[i].Set(value); err != nil {
+			return e, invalid.Errorf("--model %s: %w", text, err)
+		}
+	}
+	return e, e.spec.Validate()
+}
+
+// firstDay returns the first day of h that every model can forecast, and the
+// model that makes it so late.
+func (list entrants) firstDay(h *models.History) (day int, neediest string) {
+	for _, e := range list {
+		info, _ := catalog.Lookup(e.spec.Model) // the name has been checked
+		// A bad date counts as day 0 here, and is reported by the first fit.
+		start, _ := dayIn(h, "", string(e.spec.FitFrom))
+		if start+info.MinDays > day {
+			day, neediest = start+info.MinDays, e.name
+		}
+	}
+	return day, neediest
+}
+
+// shorterModels ends a message with the models that the given days can fit.
+func shorterModels(days int) string {
+	names := slices.DeleteFunc(catalog.Names(), func(name string) bool {
+		info, _ := catalog.Lookup(name)
+		return info.MinDays > days
+	})
+	if len(names) == 0 {
+		return ""
+	}
+	return ", or use --model " + strings.Join(names, ",")
+}
+
+func (list entrants) candidates(ctx context.Context, firstPast *models.History) ([]backtest.Candidate, error) {
+	var candidates []backtest.Candidate
+	for _, e := range list {
+		if err := e.checkSettings(ctx, firstPast); err != nil {
+			return nil, err
+		}
+		candidates = append(candidates, e.spec.Candidate(e.name))
+	}
+	return candidates, nil
+}
+
+// checkSettings tells a bad setting, which is the user's to cure, from a fit that
+// the prices defeat, which a backtest counts. The first is refused in the same
+// words whatever the prices are.
+func (e entrant) checkSettings(ctx context.Context, past *models.History) error {
+	_, err := catalog.Fit(ctx, past, e.spec)
+	if !errors.Is(err, invalid.ErrInput) {
+		return nil
+	}
+	other := *synthetic.History()
+	other.Start = past.Start
+	if _, again := catalog.Fit(ctx, &other, e.spec); again != nil && (again.Error() == err.Error() || e.spec.FitFrom != "") {
+		return invalid.Errorf("%s: %w", e.name, err)
+	}
+	return nil
+}

@@ -1,0 +1,138 @@
+package cli
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/bidsim/bidsim/internal/report"
+	"github.com/bidsim/bidsim/models/backtest"
+)
+
+func (r *backtestResult) page() *report.Page {
+	page, s := &report.Page{}, r.Settings
+	page.Say("Forecasts of the %s tail of the mean price from %s to %s, each made from earlier days only. Models were fitted anew every %s.",
+		s.Tail, s.From, s.To, plural(s.RefitDays, "day"))
+	for _, days := range s.HorizonDays {
+		ranks := atHorizon(r.Ranking, days)
+		page.Show(rankingTable(ranks))
+		page.Say("%s", recommendation(ranks))
+		for _, rank := range ranks {
+			if rank.Verdict != backtest.Passes {
+				page.Say("%s, %s: %s.", rank.Model, rank.Verdict, rank.Reason)
+			}
+		}
+		page.Show(testsTable(atHorizon(r.Results, days)))
+	}
+	page.Say("Score is the tail's quantile score and CRPS the whole forecast's error, both in units of price: lower is better. " +
+		"\"p\" beside the score is small if it truly differs from the first model's. The other p-values are small when violations are " +
+		"too many or too few (Kupiec), come in runs (Christoffersen's independence), or go too deep (spectral Z_ES, and Acerbi and " +
+		"Szekely's Z2; both are positive when risk is understated).")
+	if len(r.Next) > 0 {
+		page.Show(r.nextTable())
+	}
+	page.Warn(r.Warnings)
+	return page
+}
+
+func (k backtestKey) horizon() int { return k.HorizonDays }
+
+func atHorizon[Row interface{ horizon() int }](rows []Row, days int) []Row {
+	return slices.DeleteFunc(slices.Clone(rows), func(row Row) bool { return row.horizon() != days })
+}
+
+func rankingTable(ranks []backtestRank) *report.Table {
+	t := &report.Table{
+		Title:  fmt.Sprintf("The next %s: ranking on %s", plural(ranks[0].HorizonDays, "day"), plural(ranks[0].Observations, "forecast")),
+		Header: []string{"", "Model", "Verdict", "Score", "p", "CRPS"}, TextColumns: []int{1, 2},
+	}
+	decimals := report.Decimals(float64(ranks[0].Score))
+	for _, rank := range ranks {
+		p := ""
+		if rank.ScoreP != nil {
+			p = pValue(*rank.ScoreP)
+		}
+		t.Add(fmt.Sprint(rank.Rank), rank.Model, string(rank.Verdict), report.Fixed(float64(rank.Score), decimals), p, report.Fixed(float64(rank.CRPS), decimals))
+	}
+	return t
+}
+
+// recommendation says what to make of a ranking.
+func recommendation(ranks []backtestRank) string {
+	first := ranks[0]
+	var equals []string
+	for _, rank := range ranks[1:] {
+		if !rank.Rejected && (rank.ScoreP == nil || *rank.ScoreP >= 0.05) {
+			equals = append(equals, rank.Model)
+		}
+	}
+	switch {
+	case first.Verdict == backtest.TooFew:
+		return "There are too few forecasts to trust this ranking: give a longer history, or test a lower level."
+	case first.Rejected && len(ranks) == 1:
+		return fmt.Sprintf("The tests reject %s here: treat its risk figures with care, and try --model all.", first.Model)
+	case first.Rejected:
+		return fmt.Sprintf("The tests reject every model here, so treat their risk figures with care. %s scores best.", first.Model)
+	case len(ranks) == 1:
+		return fmt.Sprintf("The tests do not reject %s.", first.Model)
+	case len(equals) > 0:
+		return fmt.Sprintf("Use %s: it scores best of the models that the tests do not reject, though not clearly better than %s.", first.Model, strings.Join(equals, " or "))
+	}
+	return fmt.Sprintf("Use %s: it scores best of the models that the tests do not reject.", first.Model)
+}
+
+func testsTable(rows []backtestTests) *report.Table {
+	t := &report.Table{Header: []string{"", "Level", "Violations", "Due", "Kupiec p", "Runs p", "Z_ES", "p", "Z2", "p"}}
+	for i, row := range rows {
+		model := row.Model
+		if i > 0 && rows[i-1].Model == model {
+			model = ""
+		}
+		t.Add(model, report.Level(row.Level), report.Count(row.Violations), report.Fixed(row.Expected, 1),
+			pValue(float64(row.KupiecP)), pValue(float64(row.IndependenceP)),
+			report.Fixed(float64(row.ZES), 2), pValue(float64(row.ZESP)), report.Fixed(float64(row.Z2), 2), pValue(float64(row.Z2P)))
+	}
+	return t
+}
+
+func (r *backtestResult) nextTable() *report.Table {
+	t := &report.Table{Title: "Forecasts of the mean price from " + r.Next[0].Start + " on", Header: []string{"", "Days", "Mean"}}
+	if r.Unit != "" {
+		t.Title += ", in " + r.Unit
+	}
+	if s := r.Settings; s.BuyMW != nil {
+		t.Title = fmt.Sprintf("Loss from %s on of a retailer who buys %v MW and sells at %v", r.Next[0].Start, *s.BuyMW, *s.RetailPrice)
+		t.Note = "A negative loss is a profit."
+	}
+	for _, level := range r.Settings.Levels {
+		t.Header = append(t.Header, "VaR "+report.Level(level), "ES "+report.Level(level))
+	}
+	decimals := report.Decimals(r.Next[0].ES)
+	for levels := range slices.Chunk(r.Next, len(r.Settings.Levels)) {
+		amount := func(price float64) string { return report.Fixed(price, decimals) }
+		if s := r.Settings; s.BuyMW != nil {
+			buyer := backtest.Buyer{MW: *s.BuyMW, RetailPrice: *s.RetailPrice}
+			amount = func(price float64) string { return report.Fixed(buyer.Loss(price, levels[0].HorizonDays), 0) }
+		}
+		row := []string{levels[0].Model, fmt.Sprint(levels[0].HorizonDays), amount(levels[0].Mean)}
+		for _, next := range levels {
+			row = append(row, amount(next.VaR), amount(next.ES))
+		}
+		t.Add(row...)
+	}
+	return t
+}
+
+func pValue(p float64) string {
+	if p < 0.001 {
+		return "<0.001"
+	}
+	return report.Fixed(p, 3)
+}
+
+func plural(n int, noun string) string {
+	if n == 1 {
+		return "1 " + noun
+	}
+	return report.Count(n) + " " + noun + "s"
+}

@@ -1,0 +1,80 @@
+package cli
+
+import (
+	"context"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/bidsim/bidsim/internal/papers"
+	"github.com/bidsim/bidsim/internal/prices"
+	"github.com/bidsim/bidsim/internal/report"
+	"github.com/bidsim/bidsim/models"
+)
+
+type papersOptions struct {
+	name   string
+	paths  []string
+	prices prices.Options
+	asJSON bool
+}
+
+func papersCommand(con *console) *cli.Command {
+	var o papersOptions
+	return &cli.Command{
+		Name:      "papers",
+		Usage:     "reproduce the tables of the papers behind bidsim's methods",
+		ArgsUsage: "[NAME [PRICES]]",
+		Description: "Prints a paper's figures beside ours and, given prices, repeats its comparison of\n" +
+			"models on them. Without a name it lists the papers." +
+			examples("bidsim papers askari", "bidsim papers thibault-bondon se3_daily.csv", "bidsim papers wang pjm.csv"),
+		Flags: append([]cli.Flag{jsonFlag(&o.asJSON)}, priceFlags(&o.prices)...),
+		Action: func(c *cli.Context) error {
+			if !c.Args().Present() {
+				return listPapers(con, o.asJSON)
+			}
+			o.name, o.paths = c.Args().First(), c.Args().Tail()
+			return runPapers(c.Context, con, &o)
+		},
+	}
+}
+
+func listPapers(con *console, asJSON bool) error {
+	t := &report.Table{Header: []string{"Name", "Prices", "What it prints"}, TextColumns: []int{1, 2}, Note: "Run one with: bidsim papers NAME [PRICES]"}
+	var list []map[string]string
+	for _, paper := range papers.All() {
+		t.Add(paper.Name, paper.Prices, paper.About)
+		list = append(list, map[string]string{"name": paper.Name, "citation": paper.Citation, "prices": paper.Prices, "about": paper.About})
+	}
+	var page report.Page
+	page.Show(t)
+	return con.print(asJSON, map[string]any{"papers": list}, &page)
+}
+
+func runPapers(ctx context.Context, con *console, o *papersOptions) error {
+	paper, err := papers.Lookup(o.name)
+	if err != nil {
+		return err
+	}
+	var (
+		history  *models.History
+		warnings []string
+	)
+	if len(o.paths) > 0 {
+		series, err := prices.Read(ctx, o.paths, o.prices)
+		if err != nil {
+			return err
+		}
+		if history, err = series.History(); err != nil {
+			return err
+		}
+		warnings = series.Warnings
+	}
+	update, finish := con.progress("backtesting")
+	result, err := paper.Reproduce(ctx, history, update)
+	if finish(); err != nil {
+		return err
+	}
+	result.Warnings = append(result.Warnings, warnings...)
+	result.Page.Warn(result.Warnings)
+	return con.print(o.asJSON, result, &result.Page)
+}
