@@ -20,6 +20,7 @@ const DefaultModel = "garch-evt"
 func entries() []entry {
 	return slices.Concat(
 		garchEntries(),
+		mlssEntries(),
 		quantileEntries(),
 	)
 }

@@ -37,6 +37,13 @@ type Spec struct {
 	TailShare    float64 `toml:"tail_share,omitempty" json:"tail_share,omitempty" help:"GARCH: the SHARE of shocks in each Pareto tail, such as 0.1"`
 	TailFit      string  `toml:"tail_fit,omitempty" json:"tail_fit,omitempty" help:"the ESTIMATOR of the price model's Pareto tails: lme, mle or pwm"`
 
+	Family    string `toml:"family,omitempty" json:"family,omitempty" help:"MLSS: the joint LAW of the increments: nig, gh, t, vg, hyperbolic or gaussian"`
+	Symmetric bool   `toml:"symmetric,omitempty" json:"symmetric,omitempty" help:"MLSS: fit that law without skew"`
+	Decay     string `toml:"decay,omitempty" json:"decay,omitempty" help:"MLSS: the ESTIMATOR of how fast spikes fade: median or published"`
+	Resample  bool   `toml:"resample,omitempty" json:"resample,omitempty" help:"MLSS: resample historical increments instead of drawing them from the law"`
+	Plain     bool   `toml:"plain,omitempty" json:"plain,omitempty" help:"MLSS: keep days, jumps and increments independent, as in the paper"`
+	Rank      bool   `toml:"rank,omitempty" json:"rank,omitempty" help:"MLSS: also fit all 11 joint laws, for fit to rank by AIC"`
+
 	Theta         float64 `toml:"theta,omitempty" json:"theta,omitempty" help:"kernel: the QUANTILE beyond which Pareto tails take over (default: 0.9)"`
 	Unconditional bool    `toml:"unconditional,omitempty" json:"unconditional,omitempty" help:"kernel: ignore the previous day's price"`
 	Changes       bool    `toml:"changes,omitempty" json:"changes,omitempty" help:"historical: replay past changes of price, from the latest price on"`
