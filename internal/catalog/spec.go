@@ -20,7 +20,7 @@ type Spec struct {
 	FitFrom Date `toml:"fit_from,omitempty" json:"fit_from,omitempty" help:"start the fitted window on DATE, such as 2021-01-01"`
 	FitTo   Date `toml:"fit_to,omitempty" json:"fit_to,omitempty" help:"end the history on DATE; scenarios start the day after"`
 
-	Transform    string  `toml:"transform,omitempty" json:"transform,omitempty" help:"GARCH: the SCALE that is modelled: asinh, price or log-change"`
+	Transform    string  `toml:"transform,omitempty" json:"transform,omitempty" help:"GARCH: the SCALE that is modelled: asinh, price, log or log-change"`
 	Trend        string  `toml:"trend,omitempty" json:"trend,omitempty" help:"GARCH: the KIND of trend: none or wavelet"`
 	AR           *int    `toml:"ar,omitempty" json:"ar,omitempty" help:"GARCH: N autoregressive lags"`
 	MA           *int    `toml:"ma,omitempty" json:"ma,omitempty" help:"GARCH: N moving-average lags"`

@@ -27,7 +27,7 @@ func (d Date) day(key string, h *models.History) (int, error) {
 		return 0, invalid.Errorf("%s is %s, but the history runs from %s to %s: choose a date within it",
 			key, d, h.Start.Format(time.DateOnly), last.Format(time.DateOnly))
 	}
-	return int(date.Sub(h.Start).Hours() / 24), nil
+	return dayOf(date, h), nil
 }
 
 // window returns the fitted days of h: from first up to, but without, end.
@@ -62,4 +62,13 @@ func (s Spec) window(h *models.History, e entry) (first, end int, err error) {
 			e.name, e.minDays, h.Date(first).Format(time.DateOnly), h.Date(end-1).Format(time.DateOnly), days)
 	}
 	return first, end, nil
+}
+
+// Window returns the fitted days of the whole history h, or of its daily means.
+func (f *Fitted) Window(h *models.History) *models.History {
+	return h.Slice(dayOf(f.From, h), dayOf(f.To, h)+1)
+}
+
+func dayOf(date time.Time, h *models.History) int {
+	return int((date.Unix() - h.Start.Unix()) / (24 * 60 * 60))
 }

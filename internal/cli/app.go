@@ -38,6 +38,7 @@ func commands(con *console) []*cli.Command {
 		inspectCommand(con),
 		backtestCommand(con),
 		papersCommand(con),
+		fitCommand(con),
 		setupCommand(con),
 	}
 }

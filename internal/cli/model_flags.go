@@ -32,9 +32,9 @@ func settingFlag(setting catalog.Setting) cli.Flag {
 		}
 		return nil
 	}
-	category, usage := "Price model", setting.Help
+	category, usage := "Price model:", setting.Help
 	if family, rest, found := strings.Cut(usage, ": "); found && !strings.Contains(family, " ") {
-		category, usage = "Price model, "+family+" parts", rest
+		category, usage = "Price model, "+family+" parts:", rest
 	}
 	if setting.IsSwitch() {
 		return &cli.BoolFlag{Name: name, Usage: usage, Category: category, DisableDefaultText: true,

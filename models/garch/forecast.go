@@ -133,9 +133,10 @@ func (f *Forecast) LowerMean(p float64) float64 {
 	return f.scale.price(level) + f.overshoot(level, f.low)/p
 }
 
-// legendre holds Gauss-Legendre nodes and weights on [0, 1].
+// legendre holds Gauss-Legendre nodes and weights on [0, 1]. An empirical body is
+// jagged, and needs this many.
 var legendre = sync.OnceValues(func() (nodes, weights []float64) {
-	nodes, weights = make([]float64, 96), make([]float64, 96)
+	nodes, weights = make([]float64, 384), make([]float64, 384)
 	quad.Legendre{}.FixedLocations(nodes, weights, 0, 1)
 	return nodes, weights
 })
