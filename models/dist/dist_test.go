@@ -11,6 +11,7 @@ import (
 
 	"gonum.org/v1/gonum/diff/fd"
 	"gonum.org/v1/gonum/integrate/quad"
+	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/bidsim/bidsim/internal/invalid"
 	"github.com/bidsim/bidsim/models/dist"
@@ -237,5 +238,14 @@ func BenchmarkQuantile(b *testing.B) {
 				law.Quantile(rng.Float64())
 			}
 		})
+	}
+}
+
+func TestStudentQuantilesMatchGonum(t *testing.T) {
+	rng := rand.New(rand.NewPCG(5, 6))
+	for range 5000 {
+		nu, p := 2+0.05*math.Pow(9000, rng.Float64()), math.Pow(1e-5, rng.Float64())
+		want := distuv.StudentsT{Sigma: math.Sqrt((nu - 2) / nu), Nu: nu}.Quantile(p)
+		near(t, fmt.Sprintf("quantile %v with nu %v", p, nu), dist.Hansen(nu, 0).Quantile(p), want, 1e-10)
 	}
 }

@@ -137,16 +137,26 @@ func (t unitT) logPDF(x float64) float64 {
 }
 
 func (t unitT) tail(x float64) float64 {
-	if x < 0.5 { // the other form's argument would round to 1
+	if x*x < t.nu-2 && x < 1.5 { // the other form's argument would be too near 1
 		return (1 - mathext.RegIncBeta(0.5, t.nu/2, x*x/(t.nu-2+x*x))) / 2
 	}
 	return mathext.RegIncBeta(t.nu/2, 0.5, (t.nu-2)/(t.nu-2+x*x)) / 2
 }
 
+// tailQuantile is where simulation with daily shapes spends its time. From a
+// normalising approximation, one or two third-order steps do the work of the
+// general inverse, which is left for the far tail.
 func (t unitT) tailQuantile(q float64) float64 {
-	if q > 0.25 {
-		y := mathext.InvRegIncBeta(0.5, t.nu/2, 1-2*q)
-		return math.Sqrt((t.nu - 2) * y / (1 - y))
+	if q > 1e-3 {
+		score := mathext.NormalQuantile(q) / (t.nu - 1 + 0.5/t.nu)
+		x := math.Sqrt((t.nu - 2) * math.Expm1(score*score*(t.nu-1.5+1/t.nu)))
+		for range 8 {
+			step, square := (t.tail(x)-q)/math.Exp(t.logPDF(x)), t.nu-2+x*x
+			x = max(x+step*(1+step*x*(t.nu+1)/(2*square)), 0)
+			if step*step*(t.nu+1) < 1e-8*square { // the error left is about the step cubed
+				return x
+			}
+		}
 	}
 	y := mathext.InvRegIncBeta(t.nu/2, 0.5, 2*q)
 	return math.Sqrt((t.nu - 2) * (1 - y) / y)
