@@ -15,7 +15,7 @@ import (
 )
 
 // defaultBacktestModels holds one model of each kind.
-var defaultBacktestModels = []string{catalog.DefaultModel, "kernel-pot", "historical"}
+var defaultBacktestModels = []string{catalog.DefaultModel, "mlss", "kernel-pot", "historical"}
 
 // An entrant is a model in a backtest, under the name that the user gave it.
 type entrant struct {

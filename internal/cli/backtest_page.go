@@ -11,7 +11,7 @@ import (
 
 func (r *backtestResult) page() *report.Page {
 	page, s := &report.Page{}, r.Settings
-	page.Say("Forecasts of the %s tail of the mean price from %s to %s, each made from earlier days only. Models were fitted anew every %s.",
+	page.Say("Forecasts of the %s tail of the mean price, from %s to %s, each made from earlier days only. Models were fitted anew every %s.",
 		s.Tail, s.From, s.To, plural(s.RefitDays, "day"))
 	for _, days := range s.HorizonDays {
 		ranks := atHorizon(r.Ranking, days)
@@ -24,16 +24,22 @@ func (r *backtestResult) page() *report.Page {
 		}
 		page.Show(testsTable(atHorizon(r.Results, days)))
 	}
-	page.Say("Score is the tail's quantile score and CRPS the whole forecast's error, both in units of price: lower is better. " +
-		"\"p\" beside the score is small if it truly differs from the first model's. The other p-values are small when violations are " +
-		"too many or too few (Kupiec), come in runs (Christoffersen's independence), or go too deep (spectral Z_ES, and Acerbi and " +
-		"Szekely's Z2; both are positive when risk is understated).")
+	page.Show(backtestLegend)
 	if len(r.Next) > 0 {
 		page.Show(r.nextTable())
 	}
 	page.Warn(r.Warnings)
 	return page
 }
+
+var backtestLegend = &report.Table{Title: "How to read the tables", TextColumns: []int{1}, Rows: [][]string{
+	{"Score", "the tail's error, in price; its p is small if the first model's differs"},
+	{"CRPS", "the whole forecast's error, in price; for both, lower is better"},
+	{"Violations", "periods whose mean price went beyond the VaR, and how many were due"},
+	{"Kupiec p", "small if they were too many or too few"},
+	{"Runs p", "small if they were not independent (Christoffersen)"},
+	{"Z_ES, Z2", "above 0 if they went too deep (spectral test; Acerbi and Szekely)"},
+}}
 
 func (k backtestKey) horizon() int { return k.HorizonDays }
 
@@ -43,7 +49,7 @@ func atHorizon[Row interface{ horizon() int }](rows []Row, days int) []Row {
 
 func rankingTable(ranks []backtestRank) *report.Table {
 	t := &report.Table{
-		Title:  fmt.Sprintf("The next %s: ranking on %s", plural(ranks[0].HorizonDays, "day"), plural(ranks[0].Observations, "forecast")),
+		Title:  fmt.Sprintf("Horizon of %s: ranking on %s", plural(ranks[0].HorizonDays, "day"), plural(ranks[0].Observations, "forecast")),
 		Header: []string{"", "Model", "Verdict", "Score", "p", "CRPS"}, TextColumns: []int{1, 2},
 	}
 	decimals := report.Decimals(float64(ranks[0].Score))
@@ -82,7 +88,10 @@ func recommendation(ranks []backtestRank) string {
 }
 
 func testsTable(rows []backtestTests) *report.Table {
-	t := &report.Table{Header: []string{"", "Level", "Violations", "Due", "Kupiec p", "Runs p", "Z_ES", "p", "Z2", "p"}}
+	t := &report.Table{
+		Title:  fmt.Sprintf("Horizon of %s: tests", plural(rows[0].HorizonDays, "day")),
+		Header: []string{"", "Level", "Violations", "Due", "Kupiec p", "Runs p", "Z_ES", "p", "Z2", "p"},
+	}
 	for i, row := range rows {
 		model := row.Model
 		if i > 0 && rows[i-1].Model == model {
