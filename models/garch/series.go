@@ -59,11 +59,12 @@ func (s *scale) levels(daily *models.History) ([]float64, error) {
 }
 
 // bounds returns the levels between which simulated days are kept: the range of
-// prices, widened by half of itself on each side. Without them a heavy tail,
+// prices, widened by up to half of itself on each side. Without them a heavy tail,
 // fed back through the variance and the scale, wrecks the mean of the scenarios.
 func (s *scale) bounds(prices []float64) (low, high float64) {
 	least, most := floats.Min(prices), floats.Max(prices)
-	low, high = least-(most-least)/2, most+(most-least)/2
+	// Upward spikes say nothing of how far prices can fall.
+	low, high = least-min((most-least)/2, max(s.centre-least, s.width)), most+(most-least)/2
 	if s.log {
 		low = max(low, least/2)
 	}

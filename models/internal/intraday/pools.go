@@ -35,6 +35,8 @@ type donor struct {
 	// spell and surprise are the swing model's.
 	spell, surprise float64
 	day             int
+	// spike marks a donor to spikes, whose shape no spell changes.
+	spike bool
 }
 
 // A pool holds like days, in ascending order of mean price.
@@ -67,7 +69,13 @@ func newPools(m *Model) *pools {
 	for kind, days := range byKind {
 		spikes := sync.OnceValue(func() *pool { return p.newPool(m, days, nil) })
 		for season := range p.bySeason[kind] {
-			p.bySeason[kind][season] = sync.OnceValue(func() *pool { return p.newPool(m, m.nearest(days, time.Month(season)), spikes()) })
+			p.bySeason[kind][season] = sync.OnceValue(func() *pool {
+				like := p.newPool(m, m.nearest(days, time.Month(season)), spikes())
+				if season > 0 {
+					like.keepMeanSpell()
+				}
+				return like
+			})
 		}
 	}
 	return p
@@ -107,10 +115,23 @@ func (p *pools) newPool(m *Model, days []int, spikes *pool) *pool {
 			typical += p.surprises[other] / float64(len(near))
 		}
 		d := m.donor(t)
+		d.spike = spikes == nil
 		d.spell, d.surprise = p.spells[t], surpriseBoost*(p.surprises[t]-typical)
 		like.means[i], like.donors[i], like.floor = d.meanPrice, d, min(like.floor, d.meanPrice-d.dip)
 	}
 	return like
+}
+
+// keepMeanSpell leaves in the shapes the spell that they share, which in a month's
+// pool is the season's own.
+func (p *pool) keepMeanSpell() {
+	mean := 0.0
+	for _, d := range p.donors {
+		mean += d.spell / float64(len(p.donors))
+	}
+	for i := range p.donors {
+		p.donors[i].spell -= mean
+	}
 }
 
 func (m *Model) donor(t int) donor {

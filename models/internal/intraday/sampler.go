@@ -97,7 +97,10 @@ func (s *Sampler) Fill(path *models.Path, day int, price, load float64, rng *ran
 		s.spell = s.firstSpell
 	}
 	bySize := min(s.model.size(price)*d.perSize, maxStretch)
-	stretch := bySize * math.Exp(s.spell-d.spell)
+	stretch := bySize
+	if !d.spike {
+		stretch *= math.Exp(s.spell - d.spell)
+	}
 	// A wide spell must not sink a spiky day's other hours below any in the pool.
 	if room := price - s.days[day].pool.floor; stretch*d.dip > room && stretch > bySize {
 		stretch = numeric.Clamp(room/d.dip, bySize, stretch)
