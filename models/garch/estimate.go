@@ -87,24 +87,25 @@ func (f *filter) starts() []params {
 	if f.ma > 0 {
 		means = append(means, f.hannanRissanen(autoregression))
 	}
+	// One huge spike inflates the variance, but not the spread.
+	_, spread := numeric.Spread(residuals)
+	variance := min(meanSquare(residuals), 4*spread*spread)
 	var starts []params
 	for _, mean := range means {
-		starts = append(starts, f.withVolatility(mean, residuals, 0.1, 0.85))
+		starts = append(starts, f.withVolatility(mean, variance, 0.1, 0.85))
 		if f.garch > 0 {
-			starts = append(starts, f.withVolatility(mean, residuals, 0.4, 0.2))
+			starts = append(starts, f.withVolatility(mean, variance, 0.4, 0.2))
 		}
 	}
 	return starts
 }
 
 // withVolatility completes a start, with the given sums of alphas and betas.
-func (f *filter) withVolatility(mean params, residuals []float64, alpha, beta float64) params {
+func (f *filter) withVolatility(mean params, variance, alpha, beta float64) params {
 	p := f.view(slices.Clone(mean.all))
 	floats.AddConst(alpha/float64(f.arch), p.alpha)
 	floats.AddConst(beta/float64(f.garch), p.beta)
-	// One huge spike inflates the variance, but not the spread.
-	_, spread := numeric.Spread(residuals)
-	p.omega[0] = min(meanSquare(residuals), 4*spread*spread) * (1 - floats.Sum(p.weights))
+	p.omega[0] = variance * (1 - floats.Sum(p.weights))
 	return p
 }
 

@@ -157,10 +157,10 @@ func (m *Model) estimate(ctx context.Context) error {
 
 // unit is the spread of the window's series, which is never 0.
 func (m *Model) unit(window series) float64 {
-	levels, _ := m.scale.levels(m.window()) // newSeries has accepted them
-	_, ofLevels := numeric.Spread(levels)
-	_, ofSeries := numeric.Spread(window.y)
-	return max(ofSeries, 1e-6*ofLevels)
+	prices := m.window().Price
+	levels := m.scale.level(floats.Max(prices)) - m.scale.level(floats.Min(prices))
+	_, spread := numeric.Spread(window.y)
+	return max(spread, 1e-8*levels)
 }
 
 // fitExact fits a sample that least squares explains in full. Its likelihood has

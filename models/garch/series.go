@@ -38,10 +38,10 @@ func (s *scale) level(price float64) float64 {
 func (s *scale) price(level float64) float64 {
 	switch {
 	case s.asinh:
-		grown := math.Exp(level)
-		return s.centre + s.width*(grown-1/grown)/2
+		grown := numeric.Exp(level)
+		return s.centre + s.width/2*(grown-1/grown)
 	case s.log:
-		return math.Exp(level)
+		return numeric.Exp(level)
 	}
 	return level
 }

@@ -55,7 +55,9 @@ func newModel(window *models.History, peakLoad float64) *Model {
 	m := &Model{fittedDays: window.Days(), peakLoad: peakLoad}
 	m.moveTo(window)
 	_, m.spread = numeric.Spread(m.daily.Price)
-	m.swings = fitSwings(m.logRanges(), numeric.DayNumber(window.Start))
+	if window.PerDay > 1 {
+		m.swings = fitSwings(m.logRanges(), numeric.DayNumber(window.Start))
+	}
 	if window.Load != nil {
 		m.load = fitLoad(m.daily, peakLoad)
 	}

@@ -32,8 +32,8 @@ type donor struct {
 	meanPrice, dip float64
 	// perSize and perLoad are the reciprocals of size(meanPrice) and of mean load.
 	perSize, perLoad float64
-	// spell and surprise are the swing model's.
-	spell, surprise float64
+	// perSpell undoes the spell that the day fell in; surprise feeds the next one.
+	perSpell, surprise float64
 	day             int
 	// spike marks a donor to spikes, whose shape no spell changes.
 	spike bool
@@ -116,7 +116,7 @@ func (p *pools) newPool(m *Model, days []int, spikes *pool) *pool {
 		}
 		d := m.donor(t)
 		d.spike = spikes == nil
-		d.spell, d.surprise = p.spells[t], surpriseBoost*(p.surprises[t]-typical)
+		d.perSpell, d.surprise = math.Exp(-p.spells[t]), surpriseBoost*(p.surprises[t]-typical)
 		like.means[i], like.donors[i], like.floor = d.meanPrice, d, min(like.floor, d.meanPrice-d.dip)
 	}
 	return like
@@ -127,10 +127,10 @@ func (p *pools) newPool(m *Model, days []int, spikes *pool) *pool {
 func (p *pool) keepMeanSpell() {
 	mean := 0.0
 	for _, d := range p.donors {
-		mean += d.spell / float64(len(p.donors))
+		mean -= math.Log(d.perSpell) / float64(len(p.donors))
 	}
 	for i := range p.donors {
-		p.donors[i].spell -= mean
+		p.donors[i].perSpell *= math.Exp(mean)
 	}
 }
 

@@ -86,20 +86,21 @@ func (s *Sampler) Load(day int, priceScore float64, rng *rand.Rand) float64 {
 	shock := s.shocks.At(m.correlation*priceScore + s.own*rng.NormFloat64())
 	y := m.next((*[loadLags]float64)(s.logLoad[day:]), s.days[day].intercept+shock)
 	s.logLoad[loadLags+day] = y
-	return math.Exp(y)
+	return numeric.Exp(y)
 }
 
 // Fill sets a day's hourly prices, hourly loads and ShapeDay, around its mean
 // price and the mean load that Load returned.
 func (s *Sampler) Fill(path *models.Path, day int, price, load float64, rng *rand.Rand) {
-	d := s.lend(path, day, price, load, rng)
 	if day == 0 {
 		s.spell = s.firstSpell
 	}
-	bySize := min(s.model.size(price)*d.perSize, maxStretch)
+	widening := numeric.Exp(s.spell)
+	d := s.lend(path, day, price, load, rng)
+	bySize := numeric.Clamp(s.model.size(price)*d.perSize, 0, maxStretch)
 	stretch := bySize
 	if !d.spike {
-		stretch *= math.Exp(s.spell - d.spell)
+		stretch *= widening * d.perSpell
 	}
 	// A wide spell must not sink a spiky day's other hours below any in the pool.
 	if room := price - s.days[day].pool.floor; stretch*d.dip > room && stretch > bySize {
