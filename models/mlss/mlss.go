@@ -7,10 +7,11 @@
 // over days. Each hour's base is a CARMA(2,1) process, and the 24 Lévy
 // increments that drive them share one generalised hyperbolic law.
 //
-// Unless [Options.Plain] is set, the model adds ties that real prices have:
-// days with jumps come in the runs that they had in the history, and spikes end
-// early where they did; increments centre on their mean given the day's jumps
-// and the increments of the day before; and the level wanders about the trend.
+// Unless [Options.Plain] is set, the model splits off spikes more cleanly, and
+// adds ties that real prices have: days with jumps come in the runs that they
+// had in the history, and spikes end early where they did; increments centre on
+// their mean given the day's jumps and the increments of the day before; and the
+// level wanders about the trend.
 package mlss
 
 import (
@@ -94,7 +95,7 @@ func Fit(ctx context.Context, h *models.History, days int, o Options) (*Model, e
 	f := &fitted{estimates: estimates{Options: o, Hours: make([]hourFit, hours)}}
 	parts := f.split(window, true)
 	f.derive(parts)
-	if f.Joint, err = fitJoint(ctx, f.ties.residuals, o); err != nil {
+	if f.Joint, err = fitJoint(ctx, f.ties.typical, o); err != nil {
 		return nil, err
 	}
 	load, err := intraday.Fit(h, days, f.pastShocks())

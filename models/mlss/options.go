@@ -26,7 +26,7 @@ type Options struct {
 	// Resample takes a day's increments from the historical day that lends it
 	// its jumps, instead of drawing them from the law.
 	Resample bool `json:"resample"`
-	// Plain leaves out the ties that the package comment lists, so that days,
+	// Plain leaves out what the package comment says is added, so that days,
 	// jumps and increments are independent, as Veraart and Veraart have them.
 	Plain bool `json:"plain"`
 	// Rank also fits every other family, to rank them by AIC.

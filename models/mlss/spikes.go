@@ -10,10 +10,14 @@ import (
 )
 
 const (
-	spikeLevel         = 0.975
+	// The threshold of a jump is the spikeLevel quantile of an hour's rises. In a
+	// spiky hour that would leave spikes in the base, so it comes down to
+	// spikeSpreads robust standard deviations, but not below the lowestLevel quantile.
+	spikeLevel, lowestLevel, spikeSpreads = 0.975, 0.9, 4
+
 	minDecay, maxDecay = 0.01, 0.9
-	// maxXi is the heaviest tail that is simulated: beyond it there is no variance.
-	maxXi = 0.5
+	// maxXi keeps the tail of jump sizes clear of an infinite mean.
+	maxXi = 0.75
 	// faded stops a spike short of the subnormal numbers, which are slow.
 	faded = 1e-100
 )
@@ -37,10 +41,15 @@ func fitSpikes(y []float64, noise float64, o Options) Spikes {
 	s := Spikes{Decay: o.Decay.estimate(y)}
 	rises := s.rises(y)
 	sorted := numeric.NewSample(rises)
-	s.Threshold = max(sorted.Quantile(spikeLevel), sorted.Quantile(0.5)+noise)
+	median, spread := numeric.Spread(sorted)
+	s.Threshold = sorted.Quantile(spikeLevel)
+	if !o.Plain {
+		s.Threshold = numeric.Clamp(median+spikeSpreads*spread, sorted.Quantile(lowestLevel), s.Threshold)
+	}
+	s.Threshold = max(s.Threshold, median+noise)
 	var calm, excesses []float64
 	for n, rise := range rises {
-		if rise > s.Threshold {
+		if s.isJump(rise, y[n], o.Plain) {
 			excesses = append(excesses, rise-s.Threshold)
 		} else {
 			calm = append(calm, y[n])
@@ -96,26 +105,31 @@ func (s Spikes) rises(y []float64) []float64 {
 	return rises
 }
 
+// isJump, unless plain, does not count the rebound from a dip as a jump.
+func (s Spikes) isJump(rise, value float64, plain bool) bool {
+	return rise > s.Threshold && (plain || value > s.Threshold)
+}
+
 // size returns the jump whose excess has the given probability below it.
 func (s *Spikes) size(p float64) float64 {
 	return s.Threshold + evt.GPD{Xi: s.Xi, Sigma: s.Sigma}.Quantile(p) - (1-s.Decay)*s.Level
 }
 
 // extract returns each day's jump, which is mostly 0, and the spike that the
-// jumps add up to. With cut, a spike ends early when the price falls faster than
+// jumps add up to. Unless plain, a spike ends early when the price falls faster than
 // it fades; otherwise the rest of a great spike looks like as great a dip.
-func (s Spikes) extract(y []float64, cut bool) (jumps, spike []float64) {
+func (s Spikes) extract(y []float64, plain bool) (jumps, spike []float64) {
 	jumps, spike = s.rises(y), make([]float64, len(y))
 	height := 0.0
 	for n, rise := range jumps {
 		jumps[n], height = 0, s.Decay*height
 		switch {
-		case rise > s.Threshold:
+		case s.isJump(rise, y[n], plain):
 			jumps[n] = max(rise-(1-s.Decay)*s.Level, 0)
 			height += jumps[n]
 		case height < faded:
 			height = 0
-		case cut:
+		case !plain:
 			height = min(height, max(y[n]-s.Level, 0))
 		}
 		spike[n] = height

@@ -17,9 +17,10 @@ const (
 	weekdayTrim = 0.05
 	// rounding is the share of the largest price below which a difference is none.
 	rounding = 1e-10
-	// A daily mean counts towards the trend up to calmSpreads robust standard
+	// A day's price counts towards the trend up to calmSpreads robust standard
 	// deviations from the median of the calmDays around it.
 	calmDays, calmSpreads = 49, 3
+	normalIQR             = 1.349
 )
 
 // parts is a history taken apart. Each series has one value a day.
@@ -43,7 +44,7 @@ func (p *parts) days() int { return len(p.trend.Past) }
 // parameters to what the steps before it have left.
 func (f *fitted) split(h *models.History, estimate bool) *parts {
 	first := h.Start.Weekday()
-	p := &parts{history: h, trend: calmTrend(h.Daily().Price, first)}
+	p := &parts{history: h, trend: calmTrend(dailyMedians(h), first)}
 	noise := rounding * floats.Norm(h.Price, math.Inf(1))
 	for hour := range hours {
 		fit, part := &f.Hours[hour], &p.hours[hour]
@@ -61,7 +62,7 @@ func (f *fitted) split(h *models.History, estimate bool) *parts {
 			if estimate {
 				*fit.spikes(direction) = fitSpikes(y, noise, f.Options)
 			}
-			part.jumps[direction], part.spikes[direction] = fit.spikes(direction).extract(y, !f.Options.Plain)
+			part.jumps[direction], part.spikes[direction] = fit.spikes(direction).extract(y, f.Options.Plain)
 			floats.Sub(y, part.spikes[direction])
 			floats.Scale(-1, y)
 		}
@@ -86,7 +87,20 @@ func pricesAt(h *models.History, hour int) []float64 {
 	return prices
 }
 
-// calmTrend returns the trend of daily means without their weekly pattern and
+// dailyMedians follow the price of the ordinary hours. A trend of daily means
+// would lift the nights in a summer of dear afternoons, and scenarios would then
+// sink them as far below zero.
+func dailyMedians(h *models.History) []float64 {
+	medians, sorted := make([]float64, h.Days()), make(numeric.Sample, h.PerDay)
+	for day := range medians {
+		copy(sorted, h.Price[day*h.PerDay:])
+		slices.Sort(sorted)
+		medians[day] = sorted.Quantile(0.5)
+	}
+	return medians
+}
+
+// calmTrend returns the trend of daily prices without their weekly pattern and
 // their spikes. Left in, one week like Texas's in February 2021 would swing the
 // trend by hundreds for a year around it.
 func calmTrend(daily []float64, first time.Weekday) season.Trend {
@@ -101,7 +115,8 @@ func calmTrend(daily []float64, first time.Weekday) season.Trend {
 	for day, price := range even {
 		if day%7 == 0 { // the limits move slowly, and cost a sort
 			from := min(max(day+3-calmDays/2, 0), len(even)-calmDays)
-			centre, spread = numeric.Spread(even[from : from+calmDays])
+			near := numeric.NewSample(even[from : from+calmDays])
+			centre, spread = near.Quantile(0.5), (near.Quantile(0.75)-near.Quantile(0.25))/normalIQR
 		}
 		calm[day] = numeric.Clamp(price, centre-calmSpreads*spread, centre+calmSpreads*spread)
 	}

@@ -3,10 +3,10 @@ package mlss
 import (
 	"math"
 	"math/cmplx"
+	"slices"
 	"sync"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
 )
 
@@ -56,11 +56,15 @@ func lagsOf(increments *[hours]float64) lags {
 type ties struct {
 	onMean, onLast     [hours]float64
 	centres, residuals [][]float64
+	// typical leaves out the residuals of days with jumps so singular that the
+	// regression bends to them. Those are near zero by construction, and would
+	// give the joint law a false peak.
+	typical [][]float64
 }
 
 const (
-	// ridge shares the weight among hours that always jump together.
-	ridge = 0.01
+	// maxLeverage is the most weight that a typical day has in its own centre.
+	maxLeverage = 0.5
 	// maxEcho is the most of a day's increments that may live on in the next.
 	maxEcho = 0.8
 )
@@ -93,13 +97,16 @@ func (t *ties) echo() float64 {
 func regressIncrements(p *parts, lagged, jumps [][]float64) ties {
 	days := p.days() - burnIn
 	t := ties{centres: make([][]float64, days), residuals: make([][]float64, days)}
+	regression := newRidge(slices.Concat(lagged, jumps))
 	for k := range days {
 		t.centres[k], t.residuals[k] = make([]float64, hours), make([]float64, hours)
+		if regression.leverage(k) <= maxLeverage {
+			t.typical = append(t.typical, t.residuals[k])
+		}
 	}
-	solve := newRidge(append(lagged, jumps...))
 	for hour, part := range p.hours {
 		increments := part.increments[burnIn:]
-		weights, residuals := solve(increments)
+		weights, residuals := regression.fit(increments)
 		centres := floats.SubTo(make([]float64, days), increments, residuals)
 		if lagged != nil {
 			t.onMean[hour], t.onLast[hour] = weights[0], weights[1]
@@ -111,46 +118,6 @@ func regressIncrements(p *parts, lagged, jumps [][]float64) ties {
 		}
 	}
 	return t
-}
-
-// newRidge returns a ridge regression, with an intercept, on fixed regressors.
-func newRidge(regressors [][]float64) func(y []float64) (weights, residuals []float64) {
-	n := len(regressors)
-	columns := make([][]float64, n)
-	var cholesky mat.Cholesky
-	solvable := false
-	if n > 0 {
-		gram := mat.NewSymDense(n, nil)
-		for i, x := range regressors {
-			columns[i] = centred(x)
-			for j := range i + 1 {
-				gram.SetSym(i, j, floats.Dot(columns[i], columns[j]))
-			}
-			gram.SetSym(i, i, gram.At(i, i)*(1+ridge)+faded)
-		}
-		solvable = cholesky.Factorize(gram)
-	}
-	return func(y []float64) (weights, residuals []float64) {
-		weights, residuals = make([]float64, n), centred(y)
-		if !solvable {
-			return weights, residuals
-		}
-		moments := mat.NewVecDense(n, nil)
-		for i, x := range columns {
-			moments.SetVec(i, floats.Dot(x, residuals))
-		}
-		_ = cholesky.SolveVecTo(mat.NewVecDense(n, weights), moments) // its only error warns that the regressors differ in size
-		for i, x := range columns {
-			floats.AddScaled(residuals, -weights[i], x)
-		}
-		return weights, residuals
-	}
-}
-
-func centred(x []float64) []float64 {
-	out := append([]float64(nil), x...)
-	floats.AddConst(-stat.Mean(x, nil), out)
-	return out
 }
 
 // A wander is the level's distance from the future trend, an AR(1) that starts

@@ -84,6 +84,21 @@ func TestLimitsAreGammaAndInverseGamma(t *testing.T) {
 	}
 }
 
+func TestDrawsHaveTheLawsMoments(t *testing.T) {
+	for _, l := range []Law{{-0.5, 3, 0.7}, {-0.49, 3, 0.7}, {4, 0.5, 2}} {
+		draws := sortedDraws(l)
+		for _, k := range []float64{-1, 0.5, 1} {
+			sum := 0.0
+			for _, w := range draws {
+				sum += math.Pow(w, k)
+			}
+			if got := sum / drawCount; !scalar.EqualWithinRel(got, l.Moment(k), 0.02) {
+				t.Errorf("%+v: moment %v is %v, want %v", l, k, got, l.Moment(k))
+			}
+		}
+	}
+}
+
 func TestUnitMean(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		alphaBar := math.Exp(rapid.Float64Range(-9, 6).Draw(t, "ln alphaBar"))

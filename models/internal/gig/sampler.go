@@ -16,10 +16,15 @@ type Sampler struct {
 	mode, lambda, left, right float64
 	// The hat is flat from low to high, and its tails have these mean lengths.
 	low, high, lowTail, highTail float64
+	// mean and chi are set for an inverse Gaussian law, which has a faster way.
+	mean, chi float64
 }
 
 // Sampler prepares draws from l, which must be valid.
 func (l Law) Sampler() Sampler {
+	if l.Lambda == -0.5 && l.Psi > 0 {
+		return Sampler{mean: math.Sqrt(l.Chi / l.Psi), chi: l.Chi}
+	}
 	root := math.Sqrt(l.Lambda*l.Lambda + l.Chi*l.Psi)
 	mode := l.Chi / (root - l.Lambda)
 	if l.Lambda > 0 {
@@ -56,6 +61,9 @@ func (s *Sampler) tangent(side float64) (corner, tail float64) {
 
 // Draw returns one variate. It uses a varying number of values of rng.
 func (s *Sampler) Draw(rng *rand.Rand) float64 {
+	if s.chi > 0 {
+		return s.inverseGaussian(rng)
+	}
 	for {
 		t := s.low - s.lowTail + rng.Float64()*(s.lowTail+s.high-s.low+s.highTail)
 		depth := 0.0
@@ -70,4 +78,15 @@ func (s *Sampler) Draw(rng *rand.Rand) float64 {
 			return s.mode * exp
 		}
 	}
+}
+
+// inverseGaussian is the method of Michael, Schucany and Haas (1976).
+func (s *Sampler) inverseGaussian(rng *rand.Rand) float64 {
+	z := rng.NormFloat64()
+	y := s.mean * z * z / (2 * s.chi)
+	ratio := 1 + y + math.Sqrt(y*(y+2))
+	if rng.Float64()*(1+ratio) < 1 {
+		return s.mean * ratio
+	}
+	return s.mean / ratio
 }

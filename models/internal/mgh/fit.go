@@ -13,9 +13,11 @@ import (
 )
 
 const (
-	maxIterations = 2000
-	// tolerance is the gain in log-likelihood for each point at which EM stops.
-	tolerance = 1e-8
+	maxIterations = 600
+	// EM stops at a gain in log-likelihood of tolerance for each point. On nearly
+	// Gaussian points a skewed law can creep for ever towards an edge of its
+	// family, so after patience iterations a gain of creep will do.
+	tolerance, patience, creep = 1e-8, 150, 1e-4
 )
 
 // ErrNoMaximum means that EM found no maximum of the likelihood, as happens
@@ -91,14 +93,15 @@ func (e *em) run(ctx context.Context, s shapes) error {
 		return e.geometry.logLikelihood(&mixing, nil)
 	}
 	given, last := &posterior{inverse: make([]float64, n)}, math.Inf(-1)
-	for range maxIterations {
+	for iteration := range maxIterations {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
 		ascend(likelihood, x, s.ranges)
 		e.law.Mixing = new(s.law(x))
 		value := e.geometry.logLikelihood(e.law.Mixing, given)
-		if e.trace = append(e.trace, value); value-last < tolerance*float64(n) {
+		e.trace = append(e.trace, value)
+		if gain := (value - last) / float64(n); gain < tolerance || iteration > patience && gain < creep {
 			e.normalise()
 			return nil
 		}
