@@ -137,6 +137,7 @@ func (c *Clearer) clearAfresh(m *Market, known *acquaintance, state *state, h *H
 // end the same way whichever hour came before.
 func (c *Clearer) findBasis(m *Market, known *acquaintance, load float64, askSolver bool) error {
 	start := known.basis
+	limits := func(row int) (lower, upper float64) { return m.Grid.nudgedLimits(row, load) }
 	for {
 		c.poseRows(m.Grid, known.rows, load)
 		if askSolver {
@@ -155,7 +156,7 @@ func (c *Clearer) findBasis(m *Market, known *acquaintance, load float64, askSol
 		}
 		known.basis.Set(c.simplex.Basis())
 		start = known.basis
-		if !m.Grid.admitOverloads(known.rows, c.transfer(m, c.simplex.GroupSums(), c.activity), load) {
+		if !m.Grid.admitOverloads(known.rows, c.transfer(m, c.simplex.GroupSums(), c.activity), limits) {
 			return nil
 		}
 	}

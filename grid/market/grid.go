@@ -32,6 +32,9 @@ type Grid struct {
 	bytes atomic.Int64
 }
 
+// Each island's balance is a dense row.
+const maxIslands = 100
+
 // NewGrid prepares a network, which must not change afterwards.
 func NewGrid(n *grid.Network) (*Grid, error) {
 	flow, err := grid.NewPowerFlow(n)
@@ -39,6 +42,9 @@ func NewGrid(n *grid.Network) (*Grid, error) {
 		return nil, err
 	}
 	g := &Grid{flow: flow, busIndex: n.BusIndex(), islands: len(flow.Slacks()), load: make([]Affine, len(n.Buses))}
+	if g.islands > maxIslands {
+		return nil, invalid.Errorf("it falls into %d islands, and the limit is %d: check the branches' status, or mark unused buses as isolated", g.islands, maxIslands)
+	}
 	rows := g.islands + len(n.Branches)
 	g.demand, g.low, g.high = make([]Affine, rows), make([]float64, rows), make([]float64, rows)
 	g.addBalances(n)
@@ -127,9 +133,9 @@ func (g *Grid) newRowSet() *rowSet {
 
 // admitOverloads adds the rows of the most overloaded branches, given every
 // branch's activity, and reports whether there were any.
-func (g *Grid) admitOverloads(set *rowSet, activity []float64, load float64) bool {
+func (g *Grid) admitOverloads(set *rowSet, activity []float64, limits func(row int) (lower, upper float64)) bool {
 	overload := func(row int) float64 {
-		lower, upper := g.nudgedLimits(row, load)
+		lower, upper := limits(row)
 		return max(lower-activity[row-g.islands], activity[row-g.islands]-upper)
 	}
 	var overloaded []int

@@ -129,3 +129,11 @@ func (t *PriceTaker) Dispatch(price, availability, extraCost float64) (mw, cost 
 	}
 	return mw, cost
 }
+
+// Deliver returns the output and running cost of a unit that aims at a fixed MW.
+func (t *PriceTaker) Deliver(target, availability, extraCost float64) (mw, cost float64) {
+	u := &t.unit
+	mw = min(target, u.ceiling(availability))
+	charged := max(mw, u.minMW())
+	return mw, u.Cost.At(charged) + extraCost*charged
+}

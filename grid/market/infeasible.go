@@ -1,0 +1,104 @@
+package market
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/bidsim/bidsim/internal/invalid"
+	"github.com/bidsim/bidsim/internal/lp"
+)
+
+// An Infeasibility is the least change in load that would let a case clear.
+type Infeasibility struct {
+	// ShortMW maps bus numbers to the load that cannot be served there, or, if
+	// negative, to the power that nothing can absorb.
+	ShortMW map[int]float64
+	// Binding lists the branches, from 0, whose limits cause that.
+	Binding []int
+}
+
+// Is makes an Infeasibility count as bad input.
+func (*Infeasibility) Is(target error) bool { return target == invalid.ErrInput }
+
+func (e *Infeasibility) Error() string {
+	var parts []string
+	if where := e.list(1); where != "" {
+		parts = append(parts, "load cannot be served: "+where)
+	}
+	if where := e.list(-1); where != "" {
+		parts = append(parts, "power has nowhere to go: "+where)
+	}
+	if len(parts) == 0 {
+		parts = append(parts, "the limits on flows and angles contradict one another")
+	}
+	if len(e.Binding) > 0 {
+		rows := make([]string, len(e.Binding))
+		for i, branch := range e.Binding {
+			rows[i] = fmt.Sprint(branch + 1)
+		}
+		parts = append(parts, "the limits that bind are those of branches "+strings.Join(rows, ", "))
+	}
+	return "the case is infeasible; " + strings.Join(parts, "; ")
+}
+
+func (e *Infeasibility) list(sign float64) string {
+	var buses []int
+	total := 0.0
+	for bus, mw := range e.ShortMW {
+		if sign*mw > 0 {
+			buses, total = append(buses, bus), total+sign*mw
+		}
+	}
+	slices.SortFunc(buses, func(a, b int) int { return cmp.Or(cmp.Compare(sign*e.ShortMW[b], sign*e.ShortMW[a]), a-b) })
+	const shown = 5
+	var items []string
+	for _, bus := range buses[:min(len(buses), shown)] {
+		items = append(items, fmt.Sprintf("%.4g MW at bus %d", sign*e.ShortMW[bus], bus))
+	}
+	text := strings.Join(items, ", ")
+	if len(buses) > 1 {
+		text += fmt.Sprintf(" (%.6g MW in all, at %d buses)", total, len(buses))
+	}
+	return text
+}
+
+// explainInfeasibility finds the fewest MW to shed or spill. Cutting load that
+// exists, or output where there is a generator, is preferred to any other change.
+func (f *opf) explainInfeasibility() error {
+	const natural, elsewhere = 1, 100
+	f.offerGenerators(nil, false)
+	generates := map[int32]bool{}
+	for _, bus := range f.problem.Group[1:] {
+		generates[bus] = true
+	}
+	f.offerShedding(natural)
+	for bus, load := range f.grid.load {
+		f.addColumn(-1, bus, elsewhere, 0, unlimitedMW)
+		if generates[int32(bus)] || load.At(f.load) < 0 {
+			f.addColumn(-1, bus, -natural, -unlimitedMW, 0)
+		} else {
+			f.addColumn(-1, bus, -elsewhere, -unlimitedMW, 0)
+		}
+	}
+	e := &Infeasibility{ShortMW: map[int]float64{}}
+	if err := f.solve(); errors.Is(err, lp.ErrInfeasible) {
+		return e
+	} else if err != nil {
+		return err
+	}
+	for j, generator := range f.generator {
+		if generator < 0 && math.Abs(f.x[j]) > 1e-9 {
+			e.ShortMW[f.network.Buses[f.problem.Group[j]].Number] += f.x[j]
+		}
+	}
+	for branch, price := range f.dispatch(make([]float64, len(f.network.Generators)), 0).ShadowPrices {
+		if price > 1e-9 {
+			e.Binding = append(e.Binding, branch)
+		}
+	}
+	return e
+}
