@@ -1,0 +1,122 @@
+package sim
+
+import (
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+)
+
+// An Account is what happened in one scenario, or a weighted sum of many.
+type Account struct {
+	Loss float64
+	// Units is by unit; only HoursOut is kept for rivals. Contracts is by
+	// contract, and Months holds the loss in each of the study's Months.
+	Units     []UnitAccount
+	Contracts []ContractAccount
+	Months    []float64
+
+	// HubPrice is the mean over the Hours, after clipping.
+	Hours, HubPrice           float64
+	CappedHours, FlooredHours float64
+	// BoundedDays counts the days that met a bound of the price model's own.
+	BoundedDays float64
+
+	// System and BindingHours, by branch, are kept where hours are cleared.
+	System       SystemAccount
+	BindingHours []float64
+
+	// HourlyLoss holds the hours in Span. Sums of accounts have neither.
+	Span       `json:"-"`
+	HourlyLoss []float64 `json:"-"`
+}
+
+// A UnitAccount is one unit's part of an Account.
+type UnitAccount struct {
+	EnergyMWh, Starts, HoursOut                float64
+	Revenue, RunningCost, StartCost, FixedCost float64
+}
+
+// Loss returns the unit's costs less its revenue.
+func (u UnitAccount) Loss() float64 { return u.RunningCost + u.StartCost + u.FixedCost - u.Revenue }
+
+// A ContractAccount is one contract's part of an Account. For each MW sold, the
+// seller gets the contract's price on Volume MWh, and pays Floating.
+type ContractAccount struct{ Volume, Floating, Loss float64 }
+
+// A SystemAccount is how the whole zone fared.
+type SystemAccount struct {
+	ServedMWh, UnservedMWh        float64
+	ConsumerCost, CongestionRent  float64
+	LossOfLoadHours, TieFullHours float64
+	// PriceSettingHours counts the hours with one of the company's offers marginal.
+	PriceSettingHours float64
+}
+
+func newAccount(p *plan) *Account {
+	s := p.study
+	a := &Account{Units: make([]UnitAccount, len(s.Units)), Contracts: make([]ContractAccount, len(s.Contracts)), Months: make([]float64, len(p.months))}
+	if p.clears {
+		a.BindingHours = make([]float64, len(s.Network.Case.Branches))
+	}
+	return a
+}
+
+func (a *Account) reset() {
+	clear(a.Units)
+	clear(a.Contracts)
+	clear(a.Months)
+	clear(a.BindingHours)
+	*a = Account{Units: a.Units, Contracts: a.Contracts, Months: a.Months, BindingHours: a.BindingHours, HourlyLoss: a.HourlyLoss}
+}
+
+// scaled returns a copy of the sums, multiplied by weight.
+func (a *Account) scaled(weight float64) *Account {
+	c := &Account{Units: slices.Clone(a.Units), Contracts: slices.Clone(a.Contracts), Months: slices.Clone(a.Months), BindingHours: slices.Clone(a.BindingHours)}
+	c.reset()
+	c.add(a, weight)
+	return c
+}
+
+func (a *Account) sameShape(b *Account) bool {
+	return len(a.Units) == len(b.Units) && len(a.Contracts) == len(b.Contracts) && len(a.Months) == len(b.Months) && len(a.BindingHours) == len(b.BindingHours)
+}
+
+func (a *Account) add(b *Account, weight float64) {
+	a.Loss += weight * b.Loss
+	a.Hours += weight * b.Hours
+	a.HubPrice += weight * b.HubPrice
+	a.CappedHours += weight * b.CappedHours
+	a.FlooredHours += weight * b.FlooredHours
+	a.BoundedDays += weight * b.BoundedDays
+	for i := range b.Units {
+		a.Units[i].add(&b.Units[i], weight)
+	}
+	for i, c := range b.Contracts {
+		a.Contracts[i].Volume += weight * c.Volume
+		a.Contracts[i].Floating += weight * c.Floating
+		a.Contracts[i].Loss += weight * c.Loss
+	}
+	floats.AddScaled(a.Months, weight, b.Months)
+	floats.AddScaled(a.BindingHours, weight, b.BindingHours)
+	a.System.add(&b.System, weight)
+}
+
+func (u *UnitAccount) add(b *UnitAccount, weight float64) {
+	u.EnergyMWh += weight * b.EnergyMWh
+	u.Starts += weight * b.Starts
+	u.HoursOut += weight * b.HoursOut
+	u.Revenue += weight * b.Revenue
+	u.RunningCost += weight * b.RunningCost
+	u.StartCost += weight * b.StartCost
+	u.FixedCost += weight * b.FixedCost
+}
+
+func (s *SystemAccount) add(b *SystemAccount, weight float64) {
+	s.ServedMWh += weight * b.ServedMWh
+	s.UnservedMWh += weight * b.UnservedMWh
+	s.ConsumerCost += weight * b.ConsumerCost
+	s.CongestionRent += weight * b.CongestionRent
+	s.LossOfLoadHours += weight * b.LossOfLoadHours
+	s.TieFullHours += weight * b.TieFullHours
+	s.PriceSettingHours += weight * b.PriceSettingHours
+}

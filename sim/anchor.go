@@ -1,0 +1,149 @@
+package sim
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+
+	"github.com/bidsim/bidsim/internal/invalid"
+)
+
+// A Quote is the market's forward price for some hours. Scenarios are scaled so
+// that their mean hub price there, after clipping, equals it; they are shifted
+// instead where either mean is not positive.
+//
+// Quotes may overlap, as a month's and its peak hours' do. Each then moves only
+// the hours that no shorter quote covers.
+type Quote struct {
+	Price float64
+	Hours []Span
+}
+
+func (q *Quote) check(c *checks, s *Study) {
+	c.that(q.Price > s.Rules.Floor && q.Price < s.Rules.Cap, "price is %v: give one between price_floor and price_cap", q.Price)
+	c.that(len(q.Hours) > 0, "it covers no hour")
+	c.spans(q.Hours, s.Hours)
+}
+
+// An anchor turns each price in its hours into scale*price + shift.
+type anchor struct {
+	hours        []Span
+	scale, shift float64
+	shifts       bool
+}
+
+func (a *anchor) apply(sc *Scenario) {
+	for _, span := range a.hours {
+		if hours := span.within(sc.Span); hours.Len() > 0 {
+			rescale(sc.Price[hours.First:hours.End], &a.scale, a.shift)
+		}
+	}
+}
+
+// Anchor returns how the prices under a quote were moved, once calibrated.
+func (s *Study) Anchor(quote int) (scale, shift float64) {
+	return s.anchors[quote].scale, s.anchors[quote].shift
+}
+
+// anchored validates the study, and returns it with its anchors found.
+func (s *Study) anchored(ctx context.Context, o Options) (*Study, error) {
+	if err := s.Validate(); err != nil || len(s.anchors) == len(s.Quotes) {
+		return s, err
+	}
+	order, anchors, err := claimHours(s)
+	if err != nil {
+		return nil, err
+	}
+	s = s.Clone()
+	s.anchors = anchors
+	pilot := s.pilotStudy()
+	// A forward on each quote's hours, and one on its anchor's, measure their sums.
+	pilot.Contracts, pilot.Units = nil, nil
+	if pilot.Paths != nil {
+		pilot.Paths = &Paths{Hours: s.Paths.Hours, Consecutive: s.Paths.Consecutive, Price: s.Paths.Price, Load: s.Paths.Load}
+	}
+	for i, quote := range s.Quotes {
+		pilot.Contracts = append(pilot.Contracts, Contract{Kind: Forward, Hours: quote.Hours}, Contract{Kind: Forward, Hours: anchors[i].hours})
+	}
+	const maxPasses = 40
+	searches := make([]anchorSearch, len(anchors))
+	for range maxPasses {
+		result, err := (&batch{Part: Part{End: pilot.Scenarios}}).run(ctx, pilot, hubContracts, o)
+		if err != nil {
+			return nil, err
+		}
+		if !s.moveAnchors(order, searches, result.Total.Contracts) {
+			return s, nil
+		}
+	}
+	return nil, invalid.Errorf("the scenarios cannot be brought to the quotes within price_floor and price_cap: check that the quotes agree with one another")
+}
+
+// claimHours gives each hour to the shortest quote that covers it, and returns
+// the quotes from shortest to longest.
+func claimHours(s *Study) (order []int, anchors []anchor, err error) {
+	length := func(quote int) (hours int) {
+		for _, span := range s.Quotes[quote].Hours {
+			hours += span.Len()
+		}
+		return hours
+	}
+	for i := range s.Quotes {
+		order = append(order, i)
+	}
+	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(length(a), length(b)) })
+	anchors, owner := make([]anchor, len(order)), slices.Repeat([]int{-1}, s.Hours)
+	for _, quote := range order {
+		for _, span := range s.Quotes[quote].Hours {
+			for hour := span.First; hour < span.End; hour++ {
+				if owner[hour] < 0 {
+					owner[hour] = quote
+				}
+			}
+		}
+		anchors[quote] = anchor{hours: Spans(s.Hours, func(hour int) bool { return owner[hour] == quote }), scale: 1}
+		if len(anchors[quote].hours) == 0 {
+			return nil, nil, invalid.Errorf("quote %d covers only hours that other quotes already fix: remove it", quote+1)
+		}
+	}
+	return order, anchors, nil
+}
+
+// An anchorSearch remembers the last setting tried, and the mean that it gave.
+type anchorSearch struct {
+	started       bool
+	setting, mean float64
+}
+
+// moveAnchors takes a secant step for each quote that is still missed, and
+// reports whether any was. Only clipping makes more than one step necessary.
+func (s *Study) moveAnchors(order []int, searches []anchorSearch, sums []ContractAccount) (moved bool) {
+	const tolerance = 1e-9
+	for _, i := range order {
+		a, search, quoted, own := &s.anchors[i], &searches[i], sums[2*i], sums[2*i+1]
+		miss := s.Quotes[i].Price*quoted.Volume - quoted.Floating
+		if math.Abs(miss) <= tolerance*quoted.Volume*max(1, math.Abs(s.Quotes[i].Price)) {
+			continue
+		}
+		if moved && quoted.Volume > own.Volume {
+			continue // it shares hours with a shorter quote, which must settle first
+		}
+		moved = true
+		mean := own.Floating / own.Volume
+		target := mean + miss/own.Volume
+		if !search.started {
+			a.shifts = mean <= 0 || target <= 0
+		}
+		setting, slope := &a.scale, mean/a.scale
+		if a.shifts {
+			setting, slope = &a.shift, 1
+		}
+		if secant := (mean - search.mean) / (*setting - search.setting); search.started && secant > 0 {
+			slope = secant
+		}
+		*search = anchorSearch{true, *setting, mean}
+		*setting += (target - mean) / slope
+	}
+	return moved
+}

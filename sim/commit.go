@@ -1,0 +1,105 @@
+package sim
+
+// A Commitment lets a unit choose its running hours. Each midnight it plans the
+// day against that day's hub prices, which it knows, and no later ones. It does
+// not foresee outages: a trip ends the plan, and a repair starts a new one.
+type Commitment struct {
+	StartCost                float64
+	MinUpHours, MinDownHours int
+	// InitiallyOn is the state before the first hour. The unit is free to change it.
+	InitiallyOn bool
+}
+
+// A runState says whether a unit is on, and for how many hours it must stay so.
+type runState struct {
+	on     bool
+	locked int
+}
+
+// next returns the state after an hour spent on or off.
+func (c *Commitment) next(s runState, on bool) runState {
+	switch {
+	case on == s.on:
+		return runState{on, max(s.locked-1, 0)}
+	case on:
+		return runState{on, max(c.MinUpHours-1, 0)}
+	}
+	return runState{on, max(c.MinDownHours-1, 0)}
+}
+
+// A planner holds the scratch for planning one day, of 25 hours at most.
+type planner struct {
+	// earned[t] sums the margins before hour t. ifOn[t] and ifOff[t] are the best
+	// profit from hour t on, for a unit that is then on or off and free to switch.
+	earned, ifOn, ifOff [maxDayHours + 1]float64
+	start, stop         [maxDayHours]bool
+}
+
+// A zone that moves across the date line repeats a whole day.
+const maxDayHours = 48
+
+// plan fills on with the most profitable running hours, by dynamic programming,
+// given what each hour earns if the unit runs. A tie keeps the current state.
+func (p *planner) plan(c *Commitment, s runState, margins []float64, on []bool) {
+	n, up, down := len(margins), max(c.MinUpHours, 1), max(c.MinDownHours, 1)
+	for t, margin := range margins {
+		p.earned[t+1] = p.earned[t] + margin
+	}
+	p.ifOn[n], p.ifOff[n] = 0, 0
+	for t := n - 1; t >= 0; t-- {
+		free := min(t+up, n)
+		starting, waiting := p.earned[free]-p.earned[t]-c.StartCost+p.ifOn[free], p.ifOff[t+1]
+		stopping, running := p.ifOff[min(t+down, n)], margins[t]+p.ifOn[t+1]
+		p.start[t], p.ifOff[t] = starting > waiting, max(starting, waiting)
+		p.stop[t], p.ifOn[t] = stopping > running, max(stopping, running)
+	}
+	for t := range on {
+		switch {
+		case s.locked > 0:
+			on[t] = s.on
+		case s.on:
+			on[t] = !p.stop[t]
+		default:
+			on[t] = p.start[t]
+		}
+		s = c.next(s, on[t])
+	}
+}
+
+// commit decides a unit's running hours over the scenario.
+func (w *worker) commit(unit int) {
+	u, on, out := &w.study.Units[unit], w.running[unit], w.Out[unit]
+	if u.Schedule != nil {
+		for hour := w.First; hour < w.End; hour++ {
+			on[hour] = u.Schedule[hour] != 0 && !out[hour]
+		}
+		return
+	}
+	w.findMargins(unit)
+	state := runState{on: u.Commitment.InitiallyOn}
+	for _, day := range w.days {
+		day = day.within(w.Span)
+		for hour, planned := day.First, false; hour < day.End; hour++ {
+			if out[hour] {
+				on[hour], planned = false, false
+			} else if !planned {
+				w.planner.plan(u.Commitment, state, w.margins[hour:day.End], on[hour:day.End])
+				planned = true
+			}
+			w.changes[hour] = w.changes[hour] || on[hour] != state.on
+			state = u.Commitment.next(state, on[hour])
+		}
+	}
+}
+
+func (w *worker) findMargins(unit int) {
+	varying := w.varying(unit)
+	for _, p := range w.periods {
+		hours := p.within(w.Span)
+		for hour := hours.First; hour < hours.End; hour++ {
+			availability, extraCost := varying.At(hour)
+			mw, cost := p.takers[unit].Dispatch(w.Price[hour], availability, extraCost)
+			w.margins[hour] = mw*w.Price[hour] - cost
+		}
+	}
+}

@@ -1,0 +1,62 @@
+package sim
+
+import "slices"
+
+// maxLoadFactor catches a load given in MW where a factor belongs.
+const maxLoadFactor = 100
+
+// Paths are scenarios given in full, one after another in each slice.
+type Paths struct {
+	// Hours is the length of a scenario.
+	Hours int
+	// Consecutive scenarios follow one another on the calendar, as the weeks of a
+	// history do, so the study's horizon spans them all. The last may be short.
+	Consecutive bool
+	// Load is the load factor, used as it is.
+	Price, Load []float64
+	// Outages is by scenario. If it is nil, outages are simulated.
+	Outages [][]Outage
+	// Availability is a share of capacity, by unit; FuelPrice is by fuel.
+	Availability map[int][]float64
+	FuelPrice    map[string][]float64
+}
+
+// An Outage takes a unit out for some of a scenario's hours.
+type Outage struct {
+	Unit int
+	Span
+}
+
+// Count returns the number of scenarios.
+func (p *Paths) Count() int { return (len(p.Price) + p.Hours - 1) / p.Hours }
+
+func (p *Paths) check(c *checks, s *Study) {
+	whole := p.Hours > 0 && (p.Consecutive || len(p.Price)%p.Hours == 0)
+	if c.that(whole && len(p.Load) == len(p.Price), "the paths need a price and a load for every hour of every scenario"); c.err != nil {
+		return
+	}
+	c.that(s.Scenarios <= p.Count(), "%d scenarios were asked for, but only %d are given: ask for fewer, or leave the number out", s.Scenarios, p.Count())
+	if p.Consecutive {
+		c.that(s.Hours == len(p.Price), "consecutive paths must fill the horizon")
+	} else {
+		c.that(s.Hours <= p.Hours, "%d hours were asked for, but the scenarios have %d: ask for fewer, or leave the number out", s.Hours, p.Hours)
+	}
+	series := func(name string, values []float64, low, high float64) {
+		c.that(len(values) == len(p.Price), "the paths' %s has %d values, not %d", name, len(values), len(p.Price))
+		if i := slices.IndexFunc(values, func(x float64) bool { return !(x >= low && x <= high) }); i >= 0 {
+			c.between(name, values[i], low, high)
+		}
+	}
+	series("price", p.Price, -maxAmount, maxAmount)
+	series("load factor", p.Load, 0, maxLoadFactor)
+	for _, shares := range p.Availability {
+		series("availability", shares, 0, 1)
+	}
+	for _, prices := range p.FuelPrice {
+		series("fuel price", prices, -maxAmount, maxAmount)
+	}
+	c.that(p.Outages == nil || len(p.Outages) == p.Count(), "the paths list outages for %d scenarios, not %d", len(p.Outages), p.Count())
+	for _, outages := range p.Outages {
+		c.that(!slices.ContainsFunc(outages, func(o Outage) bool { return o.Unit < 0 || o.Unit >= len(s.Units) }), "an outage names a unit that the study lacks")
+	}
+}

@@ -1,0 +1,160 @@
+package sim
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/bidsim/bidsim/models"
+)
+
+// A Stress changes a study for some or all of its hours. The zero value changes
+// nothing: a multiple that is nil or, for spikes, 0 stands for 1.
+type Stress struct {
+	// Name also keys the random streams of its extra outages.
+	Name string
+	// Hours is the window; the zero value means the whole horizon.
+	Hours Span
+
+	// These multiply the upward spikes of a models.SpikeGenerator, on each day
+	// that the window touches.
+	SpikeFrequency, SpikeSize, SpikeDuration float64
+	// ReplayPrice and ReplayLoad replace the window's hub prices and load factors.
+	ReplayPrice, ReplayLoad []float64
+	// The hub price is then multiplied by PriceScale, and PriceShift is added.
+	PriceScale *float64
+	PriceShift float64
+	LoadScale  *float64
+	PriceCap   *float64
+
+	// Units limits the next four fields to some units; nil means all.
+	Units     []int
+	FuelScale *float64
+	// Derate is the share of capacity lost.
+	Derate float64
+	// OutageRate is the share of hours out, base outages included. With
+	// OutagesAbovePrice, it holds only while the hub price is above that.
+	OutageRate        float64
+	OutagesAbovePrice *float64
+
+	UnitsOut []int
+	// BranchesOut and Ratings give branches by their place, from 0.
+	BranchesOut []int
+	Ratings     map[int]float64
+	TieMW       *float64
+}
+
+func (st *Stress) window(s *Study) Span {
+	if st.Hours == (Span{}) {
+		return Span{0, s.Hours}
+	}
+	return st.Hours
+}
+
+func (st *Stress) affected(s *Study) []int {
+	if st.Units != nil {
+		return st.Units
+	}
+	all := make([]int, len(s.Units))
+	for i := range all {
+		all[i] = i
+	}
+	return all
+}
+
+func (st *Stress) spikes(firstDay, lastDay int) models.SpikeStress {
+	return models.SpikeStress{
+		FirstDay: firstDay, LastDay: lastDay,
+		Frequency: cmp.Or(st.SpikeFrequency, 1), Size: cmp.Or(st.SpikeSize, 1), Duration: cmp.Or(st.SpikeDuration, 1),
+	}
+}
+
+func (st *Stress) changesSpikes() bool { return st.spikes(0, 0) != (&Stress{}).spikes(0, 0) }
+
+func (st *Stress) changesNetwork() bool { return len(st.BranchesOut)+len(st.Ratings) > 0 }
+
+// changesMarket reports whether the stress's hours need a market of their own.
+func (st *Stress) changesMarket() bool {
+	return st.changesNetwork() || st.TieMW != nil || st.PriceCap != nil || st.FuelScale != nil || st.Derate != 0
+}
+
+// apply changes a scenario's prices and loads.
+func (st *Stress) apply(s *Study, sc *Scenario) {
+	window := st.window(s)
+	hours := window.within(sc.Span)
+	if hours.Len() == 0 {
+		return
+	}
+	price, load := sc.Price[hours.First:hours.End], sc.Load[hours.First:hours.End]
+	if st.ReplayPrice != nil {
+		copy(price, st.ReplayPrice[hours.First-window.First:])
+	}
+	if st.ReplayLoad != nil {
+		copy(load, st.ReplayLoad[hours.First-window.First:])
+	}
+	rescale(price, st.PriceScale, st.PriceShift)
+	rescale(load, st.LoadScale, 0)
+}
+
+func rescale(values []float64, scale *float64, shift float64) {
+	factor := 1.0
+	if scale != nil {
+		factor = *scale
+	}
+	if factor != 1 || shift != 0 {
+		for i, x := range values {
+			values[i] = factor*x + shift
+		}
+	}
+}
+
+func (st *Stress) check(c *checks, s *Study) {
+	c.spans([]Span{st.window(s)}, s.Hours)
+	optional := func(name string, value *float64, low, high float64) {
+		if value != nil {
+			c.between(name, *value, low, high)
+		}
+	}
+	const maxMultiple = 1e4
+	optional("price_scale", st.PriceScale, 0, maxMultiple)
+	optional("load_scale", st.LoadScale, 0, maxLoadFactor)
+	optional("fuel_scale", st.FuelScale, 0, maxMultiple)
+	optional("price_cap", st.PriceCap, s.Rules.Floor, maxAmount)
+	optional("outages_above_price", st.OutagesAbovePrice, -maxAmount, maxAmount)
+	c.finite("price_shift", st.PriceShift)
+	c.between("derate", st.Derate, 0, 1)
+	c.between("outage_rate", st.OutageRate, 0, 1)
+	c.between("spike_frequency", st.SpikeFrequency, 0, 100)
+	c.between("spike_size", st.SpikeSize, 0, 100)
+	c.between("spike_duration", st.SpikeDuration, 0, 100)
+	_, hasSpikes := s.Generator.(models.SpikeGenerator)
+	c.that(hasSpikes || !st.changesSpikes(), "only the mlss model has spikes to change: use --model mlss, or price_scale")
+	for _, replayed := range [][]float64{st.ReplayPrice, st.ReplayLoad} {
+		c.that(replayed == nil || len(replayed) == st.window(s).Len(), "it replays %d hours in a window of %d", len(replayed), st.window(s).Len())
+		for _, x := range replayed {
+			c.finite("a replayed value", x)
+		}
+	}
+	for _, unit := range slices.Concat(st.Units, st.UnitsOut) {
+		c.that(unit >= 0 && unit < len(s.Units), "it names a unit that the study lacks")
+	}
+	st.checkNetwork(c, s)
+}
+
+func (st *Stress) checkNetwork(c *checks, s *Study) {
+	if s.Network == nil {
+		c.that(!st.changesNetwork() && st.TieMW == nil, "it changes a line or the tie, but the study has no [network]")
+		return
+	}
+	branch := func(i int) {
+		count := len(s.Network.Case.Branches)
+		c.that(i >= 0 && i < count, "the network has no branch %d: give a row from 1 to %d", i+1, count)
+	}
+	for _, i := range st.BranchesOut {
+		branch(i)
+	}
+	for i, rating := range st.Ratings {
+		branch(i)
+		c.between("a rating", rating, 0, maxAmount)
+	}
+	c.that(st.TieMW == nil || *st.TieMW >= 0, "tie_mw must be 0 or more")
+}
