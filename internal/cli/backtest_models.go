@@ -3,9 +3,11 @@ package cli
 import (
 	"context"
 	"errors"
-	"reflect"
+	"maps"
 	"slices"
 	"strings"
+
+	"github.com/pelletier/go-toml/v2"
 
 	"github.com/bidsim/bidsim/internal/catalog"
 	"github.com/bidsim/bidsim/internal/invalid"
@@ -44,26 +46,27 @@ func parseEntrants(values []string, parts catalog.Spec) (entrants, error) {
 			if err != nil {
 				return nil, err
 			}
-			if used.Override(parts.For(e.spec.Model)); !slices.ContainsFunc(list, func(other entrant) bool { return other.name == name }) {
+			used.Override(parts.For(e.spec.Model))
+			if !slices.ContainsFunc(list, func(other entrant) bool { return other.name == name }) {
 				list = append(list, e)
 			}
 		}
 	}
-	// A part that no model has would be ignored in silence; let the first say so.
-	if used.Model = ""; !reflect.DeepEqual(used, parts) {
-		return nil, unusedPart(parts, used)
+	taken := keysSet(used)
+	for _, key := range keysSet(parts) {
+		if !slices.Contains(taken, key) {
+			return nil, invalid.Errorf("none of the models has the part --%s: leave it out, or add a model that has it", strings.ReplaceAll(key, "_", "-"))
+		}
 	}
 	return list, nil
 }
 
-func unusedPart(parts, used catalog.Spec) error {
-	given, taken := reflect.ValueOf(parts), reflect.ValueOf(used)
-	for i, setting := range parts.Settings() {
-		if !given.Field(i).Equal(taken.Field(i)) {
-			return invalid.Errorf("none of the models has the part --%s: leave it out, or add a model that has it", strings.ReplaceAll(setting.Key, "_", "-"))
-		}
-	}
-	return nil
+// keysSet lists the keys that spec would have in a file.
+func keysSet(spec catalog.Spec) []string {
+	var keys map[string]any
+	text, _ := toml.Marshal(spec) // TOML holds every value that a flag can set
+	_ = toml.Unmarshal(text, &keys)
+	return slices.Sorted(maps.Keys(keys))
 }
 
 // parseEntrant reads NAME or NAME:KEY=VALUE:KEY=VALUE.
