@@ -22,6 +22,7 @@ func (r *reader) assemble() error {
 	}
 	g := r.gridFor(pieces)
 	r.account(pieces)
+	r.warnOfPlaceholders(pieces)
 	t, err := r.average(pieces, g)
 	if err != nil {
 		return err
@@ -102,5 +103,14 @@ func (r *reader) report(t *track) {
 	}
 	if t.partialHours > 0 {
 		r.warnf("In %s some intervals are missing; the mean of the others was used.", plural(t.partialHours, "hour"))
+	}
+}
+
+// warnOfPlaceholders points out numbers that databases write for no value. They
+// are kept, because only the user can tell them from a price.
+func (r *reader) warnOfPlaceholders(pieces []piece) {
+	placeholders := []float64{-9999, -9999.99, -99999, -999999, 99999, 99999.99, 999999}
+	if i := slices.IndexFunc(pieces, func(p piece) bool { return slices.Contains(placeholders, p.value) }); i >= 0 && r.goal != loadGoal {
+		r.warnf("%s has the %s %v, which was kept. If it stands for no value, empty such cells.", r.place(&r.records[pieces[i].record]), r.goal.noun, pieces[i].value)
 	}
 }

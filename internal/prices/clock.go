@@ -30,6 +30,7 @@ func (r *reader) settleClock() error {
 				return err
 			}
 		} else {
+			closeDays(records)
 			p.ends = r.stampsEnd(p, records)
 			inferLengths(records, p.ends, finest)
 		}
@@ -90,6 +91,28 @@ func (r *reader) placeDays() {
 			rec.start += day
 			r.warnf("The daily stamps are late in the day in UTC, and were taken as the next day's local midnight.")
 		}
+	}
+}
+
+// closeDays rewrites 00:00 as 24:00 where every day lists it beside its last
+// hours and under the same date, as a spreadsheet shows hour ending 24.
+func closeDays(records []record) {
+	var midnights []*record
+	for i := range records {
+		if records[i].seconds != 0 {
+			continue
+		}
+		isLate := func(j int, from int32) bool {
+			return j >= 0 && j < len(records) && records[j].date == records[i].date && records[j].seconds >= from
+		}
+		if isLate(i-1, 23*hour) && isLate(i-2, 22*hour) || isLate(i+1, 23*hour) && isLate(i+2, 22*hour) {
+			midnights = append(midnights, &records[i])
+		} else {
+			return
+		}
+	}
+	for _, rec := range midnights {
+		rec.seconds = day
 	}
 }
 
@@ -171,8 +194,11 @@ func (r *reader) placeRecords(p *part, records []record) error {
 		}
 	}
 	// An end may be the clock's reading at that moment, or only the label of the
-	// interval before it. The two differ at a clock change, where only one fits.
-	asLabels := p.ends && misfits(records, clock, true) <= misfits(records, clock, false)
+	// interval before it. The two differ on the day of a change, where one fits.
+	var asReadings, asLabels map[int32]int
+	if p.ends {
+		asReadings, asLabels = misfits(records, clock, false), misfits(records, clock, true)
+	}
 	descending := records[0].wall() > records[len(records)-1].wall()
 	seen := map[int64]int{}
 	for k := range records {
@@ -187,7 +213,7 @@ func (r *reader) placeRecords(p *part, records []record) error {
 		if rec.hasOffset {
 			rec.start = rec.comparable() - back
 			continue
-		} else if asLabels {
+		} else if asLabels[rec.date] <= asReadings[rec.date] {
 			wall, back = wall-back, 0
 		}
 		early, late, n := clock.instants(wall)
@@ -205,10 +231,10 @@ func (r *reader) placeRecords(p *part, records []record) error {
 	return nil
 }
 
-// misfits counts the ends that fall in a skipped hour, or repeat outside a
+// misfits counts, by date, the ends that fall in a skipped hour, or repeat outside a
 // repeated one.
-func misfits(records []record, clock *wallClock, asLabels bool) (count int) {
-	seen := map[int64]bool{}
+func misfits(records []record, clock *wallClock, asLabels bool) map[int32]int {
+	count, seen := map[int32]int{}, map[int64]bool{}
 	for i := range records {
 		wall := records[i].wall()
 		if asLabels {
@@ -216,7 +242,7 @@ func misfits(records []record, clock *wallClock, asLabels bool) (count int) {
 		}
 		if _, _, n := clock.instants(wall); clock.before != clock.after && !records[i].hasOffset && !math.IsNaN(records[i].value) {
 			if n == 0 || n == 1 && seen[wall] {
-				count++
+				count[records[i].date]++
 			}
 			seen[wall] = true
 		}

@@ -23,6 +23,9 @@ func (r *reader) settleDates() error {
 		}
 		if rec.date = int32(date); rec.form != monthFirst && i == 0 {
 			r.notef("Dates have the %s first.", firstName(dayFirst))
+			if rec.shortYear && r.DateOrder == "" {
+				r.warnf("Years have two digits, and are taken to come last: the first row is read as %s.", time.Unix(date*day, 0).UTC().Format("2 January 2006"))
+			}
 		}
 	}
 	return nil

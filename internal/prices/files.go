@@ -9,7 +9,6 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
-	"strings"
 
 	"github.com/bidsim/bidsim/internal/invalid"
 	"github.com/bidsim/bidsim/internal/table"
@@ -72,7 +71,7 @@ func (r *reader) scanAll(ctx context.Context, paths []string) error {
 			return r.nothingIn(path, passed)
 		}
 		if passed = filter(passed, func(err error) bool { return !errors.Is(err, errOtherSeries) }); len(passed) > 0 {
-			r.warnf("Left out %s without %ss. The first: %v.", plural(len(passed), "file or sheet"), r.goal.noun, passed[0])
+			r.warnf("Left out %d of the files or sheets, which hold no %ss. The first: %v.", len(passed), r.goal.noun, passed[0])
 		}
 	}
 	return nil
@@ -84,7 +83,7 @@ func (r *reader) nothingIn(path string, passed []error) error {
 		return r.noRowsError(path)
 	}
 	for _, err := range passed {
-		if strings.Contains(err.Error(), ": it has ") || strings.Contains(err.Error(), "did you mean") {
+		if errors.Is(err, errAbsent) && !errors.Is(err, errNoTimes) {
 			return err
 		}
 	}

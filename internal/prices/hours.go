@@ -213,5 +213,5 @@ func (r *reader) labelsError(a, b *record) error {
 	for _, labels := range sets {
 		seen[labels[k.name]] = true
 	}
-	return r.severalError(r.parts[a.part].name, k, slices.Sorted(maps.Keys(seen)))
+	return r.severalError(r.series.source(), k, slices.Sorted(maps.Keys(seen)))
 }

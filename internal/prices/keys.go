@@ -13,6 +13,9 @@ import (
 // maxKeyValues bounds what is remembered of a column, which may hold free text.
 const maxKeyValues = 50_000
 
+// sheetKey labels a workbook's rows by their sheet, as if it were a column.
+const sheetKey = "sheet"
+
 // A condition is one COLUMN=VALUE of the Where option.
 type condition struct{ column, value string }
 
@@ -89,6 +92,9 @@ func (k *keyIndex) find(name string, identifies, numeric bool) *key {
 
 func (r *reader) keyColumns(l *layout) (columns []keyColumn) {
 	const most = 32
+	if tab := l.table.Sheet.Tab; tab != "" {
+		columns = append(columns, keyColumn{key: r.keys.find(sheetKey, false, false), label: tab})
+	}
 	for _, c := range l.free(func(c *column) bool { return c != l.value && c != l.load }) {
 		isSeries := seriesName.MatchString(c.folded) && !zoneName.MatchString(c.folded)
 		switch {
@@ -135,7 +141,7 @@ func (k *keyIndex) noteRow(columns []keyColumn, scratch *[]byte) int32 {
 		if c.first == "" {
 			c.first = strings.Clone(c.label)
 		}
-		c.varies = c.varies || c.label != "" && !strings.EqualFold(c.label, c.first)
+		c.varies = c.varies || c.label != "" && c.label != c.first && table.Fold(c.label) != table.Fold(c.first)
 		if c.verdict == wanted && k.matched == "" {
 			k.matched = strings.Clone(c.label)
 		}
@@ -184,17 +190,12 @@ func (k *keyIndex) mostTelling(test func(*key) bool) *key {
 	if len(keys) == 0 {
 		return nil
 	}
-	merit := func(k *key) (score int) {
+	score := func(k *key) int {
 		name := table.Fold(k.name)
-		for _, has := range []bool{k.identifies, !k.numeric, name != "market" && name != "currency" && !strings.HasSuffix(name, "type")} {
-			if score *= 2; has {
-				score++
-			}
-		}
-		return score
+		return merit(k.identifies, k.name != sheetKey, !k.numeric, name != "market" && name != "currency" && !strings.HasSuffix(name, "type"))
 	}
 	return slices.MaxFunc(keys, func(a, b *key) int {
-		return cmp.Or(merit(a)-merit(b), len(a.verdicts)-len(b.verdicts))
+		return cmp.Or(score(a)-score(b), len(a.verdicts)-len(b.verdicts))
 	})
 }
 

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strconv"
 	"strings"
 	"unicode"
 
@@ -15,6 +16,8 @@ import (
 var (
 	// errAbsent marks a sheet that lacks what is sought. Another may have it.
 	errAbsent = errors.New("absent")
+	// errNoTimes marks a sheet that is not even a table of times.
+	errNoTimes = fmt.Errorf("no times: %w", errAbsent)
 	// errSeveral marks a file that has more than one series to offer.
 	errSeveral = errors.New("several series")
 )
@@ -25,7 +28,7 @@ type marked struct {
 	as error
 }
 
-func (m marked) Is(target error) bool { return target == m.as }
+func (m marked) Is(target error) bool { return errors.Is(m.as, target) }
 func (m marked) Unwrap() error        { return m.error }
 
 func markedf(as error, format string, args ...any) error {
@@ -72,7 +75,27 @@ func columnsOf(t *table.Reader) []*column {
 			c.most(func(text string) bool { return strings.ContainsFunc(text, unicode.IsDigit) })
 		columns[i] = c
 	}
+	if !t.HasHeader() {
+		nameCalendar(columns)
+	}
 	return columns
+}
+
+// nameCalendar names the first columns of a table without a header, if they can
+// only be year, month, day and period.
+func nameCalendar(columns []*column) {
+	within := func(i, low, high int) bool {
+		return i < len(columns)-1 && columns[i].most(func(text string) bool {
+			n, err := strconv.Atoi(text)
+			return err == nil && n >= low && n <= high
+		})
+	}
+	if within(0, firstYear, lastYear) && within(1, 1, 12) && within(2, 1, 31) {
+		columns[0].folded, columns[1].folded, columns[2].folded = "year", "month", "day"
+		if within(3, 0, 300) {
+			columns[3].folded = "period"
+		}
+	}
 }
 
 // A layout says where a table keeps its times, its values and its series' names.
@@ -86,6 +109,8 @@ type layout struct {
 	value, load *column
 	unit        string
 	factor      float64
+	// dashedRanges is set if a bare hyphen joins the two ends of an interval.
+	dashedRanges bool
 	// byRow is set if Series names rows rather than a column.
 	byRow bool
 }
@@ -96,7 +121,7 @@ func (r *reader) findLayout(sheet *table.Sheet) (*layout, error) {
 		l.table = sheet.Table()
 	}
 	if len(l.table.Sample) == 0 {
-		return nil, markedf(errAbsent, "%s has no rows of data: export or save it again", sheet.Name)
+		return nil, markedf(errNoTimes, "%s has no rows of data: export or save it again", sheet.Name)
 	}
 	if r.Decimal != "" {
 		l.table.SetDecimalMark(map[string]byte{"point": '.', "comma": ','}[r.Decimal])
@@ -196,4 +221,14 @@ func suggest(name string, choices []string) string {
 		return nearest + " It has " + list(choices)
 	}
 	return "it has " + list(choices)
+}
+
+// merit scores a candidate by its qualities, the weightiest first.
+func merit(qualities ...bool) (score int) {
+	for _, has := range qualities {
+		if score *= 2; has {
+			score++
+		}
+	}
+	return score
 }

@@ -25,16 +25,21 @@ type market struct {
 
 var markets = []market{
 	{name: "AEMO", signs: []string{"settlementdate"}, zone: "Australia/Brisbane", unit: "AUD/MWh", dayFirst: true, stampsEnd: true},
+	{name: "AESO", signs: []string{"date he", "ail demand"}, zone: "America/Edmonton", unit: "CAD/MWh"},
 	{name: "CAISO OASIS", signs: []string{"opr dt", "lmp type"}, zone: "America/Los_Angeles", unit: "USD/MWh", price: "mw", repeatIs25: true},
 	{name: "ERCOT", signs: []string{"settlement point price"}, zone: "America/Chicago", unit: "USD/MWh"},
-	{name: "MISO", signs: []string{"node type value he 1"}, zone: "Etc/GMT+5", unit: "USD/MWh"},
+	{name: "IESO", signs: []string{"hoep"}, zone: "Etc/GMT+5", unit: "CAD/MWh"},
+	{name: "ISO New England", signs: []string{"location id", "locational marginal price"}, zone: "America/New_York", unit: "USD/MWh"},
+	{name: "MISO", signs: []string{"node", "type", "value", "he 1"}, zone: "Etc/GMT+5", unit: "USD/MWh"},
 	{name: "NYISO", signs: []string{"ptid"}, zone: "America/New_York", unit: "USD/MWh"},
 	{name: "PJM", signs: []string{"datetime beginning ept"}, zone: "America/New_York", unit: "USD/MWh"},
+	{name: "SPP", signs: []string{"gmtinterval end", "settlement location"}, zone: "America/Chicago", unit: "USD/MWh"},
 	{name: "ENTSO-E", signs: []string{"mtu"}, dayFirst: true},
-	{name: "Nord Pool", signs: []string{"hours sys"}, zone: "Europe/Oslo", dayFirst: true},
+	{name: "Nord Pool", signs: []string{"hours", "sys"}, zone: "Europe/Oslo", dayFirst: true},
 	{name: "OMIE", signs: []string{"omie mercado"}, zone: "Europe/Madrid", dayFirst: true},
-	{name: "SMARD", signs: []string{"datum von datum bis", "originalauflosungen"}, zone: "Europe/Berlin", dayFirst: true},
-	{name: "SMARD", signs: []string{"datum von datum bis", "berechnete auflosungen"}, zone: "Europe/Berlin", dayFirst: true},
+	{name: "OMIE", signs: []string{"marginalpdbc"}, zone: "Europe/Madrid", unit: "EUR/MWh", dayFirst: true},
+	{name: "SMARD", signs: []string{"originalauflosungen"}, zone: "Europe/Berlin", dayFirst: true},
+	{name: "SMARD", signs: []string{"berechnete auflosungen"}, zone: "Europe/Berlin", dayFirst: true},
 }
 
 // recognise returns the market whose layout t has, or the zero market.

@@ -18,11 +18,13 @@ func whole(alternatives string) *regexp.Regexp {
 // What the names of columns of time say.
 var (
 	timeName   = regexp.MustCompile(`date|time|stamp|datum|dato|zeit|fecha|epoch|unix|utc|gmt|\b(day|data|tag|dia|jour|hour|mtu|start|end|from|to|von|bis|period|interval|ts|ds|dt|t)\b`)
+	marketName = words(`day ahead|real time|intra day|forecast`)
 	issueName  = regexp.MustCompile(`publi|issue|creat|updat|modif|chang|export|download|retriev|generated|emision|erstellt|\b(run|as of|stand|trade date|auction date)\b`)
 	endName    = regexp.MustCompile(`\b(end|ending|ended|to|until|stop|bis|ende|fin|hasta|slut|he)\b|(interval|hour|period|time|date)end|end(time|date)`)
 	startName  = regexp.MustCompile(`start|begin|\b(from|von|anfang|debut|desde|hb)\b`)
 	hourName   = words(`hours?|hour ?ending|(delivery|trade|trading|opr)hour|hr|he|hb|h|hora|ora|heure|stunde|uur|timme|godzina|time`)
 	periodName = words(`(settlement|trading)?period(id)?|periodo|periode|interval|deliveryinterval|position|block|slot|quarter ?hour|ptu|isp|mtu|sp`)
+	edgeName   = whole(`start|end|from|to|von|bis|anfang|ende`)
 	minuteName = whole(`minutes?|min`)
 	yearName   = whole(`year|yyyy|yr|jahr|ano|anno|annee`)
 	monthName  = whole(`month|mm|mo|monat|mes|mese|mois`)
@@ -51,10 +53,11 @@ var (
 const currencies = `EUR|USD|GBP|AUD|CAD|NZD|CHF|DKK|NOK|SEK|PLN|CZK|HUF|RON|BGN|TRY|UAH|JPY|KRW|INR|CNY|BRL|MXN|SGD|ZAR`
 
 var (
-	priceUnit    = regexp.MustCompile(`(?i)(€|£|(?:\b[A-Z]{1,2})?\$|¢|øre|öre|(?:\b|_)(?:` + currencies + `|euros?|ore|cents?|ct|c|p))[ _]?(?:/|per|_)[ _]?([km])wh`)
-	currencyCode = regexp.MustCompile(`(?:\b|[a-z_])(` + currencies + `)\b|[ _](eur|usd|gbp|dkk|nok|sek)\b`)
+	priceUnit    = regexp.MustCompile(`(?i)(€|£|円|(?:\b[A-Z]{1,2})?\$|¢|øre|öre|(?:\b|_)(?:` + currencies + `|euros?|ore|cents?|ct|c|p))[ _]?(?:/|per|_)[ _]?([km])wh`)
+	perEnergy    = regexp.MustCompile(`(?i)(?:/|per|` + currencies + `)[ _]?([km])wh`)
+	currencyCode = regexp.MustCompile(`(?:\b|[a-z_])(` + currencies + `)\b|(?i:(?:\b|_|price)(eur|usd|gbp|dkk|nok|sek)\b)`)
 	quantityUnit = regexp.MustCompile(`(?i)[(\[]([kmg]wh?)[)\]]`)
-	signs        = map[string]string{"€": "EUR", "EURO": "EUR", "EUROS": "EUR", "£": "GBP", "US$": "USD", "A$": "AUD", "AU$": "AUD", "C$": "CAD", "NZ$": "NZD"}
+	signs        = map[string]string{"€": "EUR", "EURO": "EUR", "EUROS": "EUR", "£": "GBP", "円": "JPY", "US$": "USD", "A$": "AUD", "AU$": "AUD", "C$": "CAD", "NZ$": "NZD"}
 )
 
 // unitIn returns the unit of price that text names, per MWh, and the factor that

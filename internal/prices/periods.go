@@ -1,6 +1,7 @@
 package prices
 
 import (
+	"cmp"
 	"maps"
 	"math"
 	"slices"
@@ -42,7 +43,9 @@ func (r *reader) timePeriods(p *part, records []record) error {
 			rec.length /= int32(intervals)
 			rec.seconds += int32(rec.interval-1) * rec.length
 		}
+		rec.seconds += base * rec.length
 	}
+	p.ends = base == 1 // hour 1 is the hour ending at 01:00
 	r.notef("Periods are numbered from %d at midnight.", base)
 	return nil
 }
@@ -76,61 +79,81 @@ func periodLengths(tops map[int32]int16) map[int32]int32 {
 	return lengths
 }
 
-// placeCountedDays gives instants to the days whose periods are counted from
-// midnight, 23 or 25 of them, rather than named after the wall clock.
-func (r *reader) placeCountedDays(p *part, records []record, clock *wallClock, zoneKnown bool) error {
-	startOf := func(rec *record) int64 {
-		if p.ends {
-			return int64(rec.seconds - rec.length)
-		}
-		return int64(rec.seconds)
+// A periodDay is one date's records, which are named by period or by their end.
+type periodDay struct {
+	date    int64
+	records []*record
+	ends    bool
+}
+
+// startOf returns the time of day at which a record's name puts its start.
+func (d *periodDay) startOf(rec *record) int64 {
+	if d.ends {
+		return int64(rec.seconds - rec.length)
 	}
+	return int64(rec.seconds)
+}
+
+func (d *periodDay) compare(a, b *record) int { return cmp.Compare(d.startOf(a), d.startOf(b)) }
+
+// has reports whether a record starts at a time of day that passes the test.
+func (d *periodDay) has(test func(start int64) bool) bool {
+	return slices.ContainsFunc(d.records, func(rec *record) bool { return test(d.startOf(rec)) })
+}
+
+// placeCountedDays gives instants to the days whose periods are counted from
+// midnight, 23 or 25 hours of them, rather than named after the wall clock.
+func (r *reader) placeCountedDays(p *part, records []record, clock *wallClock, zoneKnown bool) error {
 	days := map[int32][]*record{}
 	for i := range records {
-		if rec := &records[i]; !rec.hasOffset && !math.IsNaN(rec.value) && startOf(rec) >= 0 {
+		if rec := &records[i]; !rec.hasOffset && !math.IsNaN(rec.value) {
 			days[rec.date] = append(days[rec.date], rec)
 		}
 	}
 	for _, date := range slices.Sorted(maps.Keys(days)) {
-		midnight, length := clock.dayBounds(int64(date))
-		last := slices.MaxFunc(days[date], func(a, b *record) int { return int(startOf(a) - startOf(b)) })
-		end := startOf(last) + int64(last.length)
-		inThirdHour := slices.ContainsFunc(days[date], func(rec *record) bool { return startOf(rec) == 2*hour })
-		written := time.Unix(int64(date)*day, 0).UTC().Format(time.DateOnly)
+		d := &periodDay{int64(date), days[date], p.ends}
+		midnight, length := clock.dayBounds(d.date)
+		last := slices.MaxFunc(d.records, d.compare)
+		end := d.startOf(last) + int64(last.length)
 		switch {
-		case !zoneKnown && (end > day || end == 23*hour && inThirdHour && p.numbered) && zonesWithDay(int64(date), end) != "":
+		case !zoneKnown && (end > day || p.numbered && end == 23*hour) && zonesWithDay(d.date, end) != "":
 			return invalid.Errorf("%s: %s has %d hours, and the file names no time zone: give --timezone; the clocks changed that day in %s and zones like them",
-				r.place(last), written, end/hour, zonesWithDay(int64(date), end))
+				r.place(last), showDate(d.date), end/hour, zonesWithDay(d.date, end))
 		case end > max(length, day):
-			return invalid.Errorf("%s: this period lies beyond the end of %s, which has %d hours on the clock of %s: correct it, or --timezone",
-				r.place(last), written, length/hour, ZoneName(clock.zone))
-		case end > day && (p.market.repeatIs25 || followsSecondHour(days[date], startOf)):
-			moveLastHourToRepeat(days[date], startOf, clock)
-		case end > day, length < day && end <= length && slices.ContainsFunc(days[date], func(rec *record) bool {
-			_, _, n := clock.instants(int64(date)*day + startOf(rec))
-			return n == 0
-		}) && (p.numbered || slices.ContainsFunc(days[date], func(rec *record) bool { return rec.seconds == 2*hour })):
-			for _, rec := range days[date] {
-				rec.hasOffset, rec.offset = true, int32(int64(date)*day-midnight)
+			return invalid.Errorf("%s: this period lies beyond the end of %s, which has %d hours on the clock of %s: correct it, or the zone with --timezone",
+				r.place(last), showDate(d.date), length/hour, ZoneName(clock.zone))
+		case end > day && (p.market.repeatIs25 || d.listsLastHourEarly()):
+			d.moveLastHourToRepeat(clock)
+		case end > day, length < day && end <= length && d.runsThroughSkippedHour(clock):
+			for _, rec := range d.records {
+				rec.hasOffset, rec.offset = true, int32(d.date*day-midnight)
 			}
 		}
 	}
 	return nil
 }
 
-// followsSecondHour reports whether a day that is otherwise in order lists hour
-// 25 among the small hours.
-func followsSecondHour(records []*record, startOf func(*record) int64) bool {
-	i := slices.IndexFunc(records, func(rec *record) bool { return startOf(rec) >= day })
-	others := filter(records, func(rec *record) bool { return startOf(rec) < day })
-	return i > 0 && startOf(records[i-1]) < 3*hour && len(others) > i &&
-		slices.IsSortedFunc(others, func(a, b *record) int { return int(startOf(a) - startOf(b)) })
+func showDate(date int64) string { return time.Unix(date*day, 0).UTC().Format(time.DateOnly) }
+
+// runsThroughSkippedHour reports whether the day has periods in the hour that
+// the clock skips, whether they are taken by their starts or by their ends.
+func (d *periodDay) runsThroughSkippedHour(clock *wallClock) bool {
+	skipped := func(seconds int64) bool { _, _, n := clock.instants(d.date*day + seconds); return n == 0 }
+	return d.has(skipped) && slices.ContainsFunc(d.records, func(rec *record) bool { return skipped(int64(rec.seconds)) })
 }
 
-func moveLastHourToRepeat(records []*record, startOf func(*record) int64, clock *wallClock) {
+// listsLastHourEarly reports whether a day that is otherwise in order has hour 25
+// among the small hours.
+func (d *periodDay) listsLastHourEarly() bool {
+	i := slices.IndexFunc(d.records, func(rec *record) bool { return d.startOf(rec) >= day })
+	others := filter(d.records, func(rec *record) bool { return d.startOf(rec) < day })
+	return i > 0 && d.startOf(d.records[i-1]) < 3*hour && len(others) > i && slices.IsSortedFunc(others, d.compare)
+}
+
+func (d *periodDay) moveLastHourToRepeat(clock *wallClock) {
 	for h := range int64(24) {
-		if _, _, n := clock.instants(int64(records[0].date)*day + h*hour); n == 2 {
-			for _, rec := range filter(records, func(rec *record) bool { return startOf(rec) >= day }) {
+		if _, _, n := clock.instants(d.date*day + h*hour); n == 2 {
+			for _, rec := range filter(d.records, func(rec *record) bool { return d.startOf(rec) >= day }) {
 				rec.seconds, rec.repeated = rec.seconds-day+int32(h*hour), true
 			}
 			return

@@ -121,11 +121,14 @@ func (s *scan) newPart() *part {
 
 func (s *scan) bindConditions() error {
 	for _, where := range s.where {
+		value := strings.TrimSpace(where.value)
 		c, err := s.oneNamed(s.columns, where.column, "--where")
-		if err != nil {
+		if tab := s.table.Sheet.Tab; err != nil && tab != "" && strings.EqualFold(where.column, sheetKey) {
+			s.tests = append(s.tests, func() bool { return strings.EqualFold(tab, value) })
+			continue
+		} else if err != nil {
 			return err
 		}
-		value := strings.TrimSpace(where.value)
 		s.tests = append(s.tests, func() bool { return strings.EqualFold(s.table.Text(c.index), value) })
 		for i := range s.keyColumns {
 			s.keyColumns[i].exempt = s.keyColumns[i].exempt || s.keyColumns[i].column == c
@@ -201,8 +204,8 @@ func (s *scan) row() error {
 		return s.periodsRow(rec, err)
 	}
 	if err != nil {
-		if table.Missing(s.table.Text(s.value.index)) {
-			return nil // a note below the table; a lost hour would show as a gap
+		if !table.IsNumber(s.table.Text(s.value.index)) {
+			return nil // with neither a time nor a value, it is a note
 		}
 		return err
 	}
@@ -223,9 +226,9 @@ func (s *scan) periodsRow(rec record, timeErr error) error {
 	for _, p := range s.periods {
 		value, err := s.number(p.index)
 		switch {
-		case err != nil:
+		case err != nil && timeErr == nil:
 			return err
-		case math.IsNaN(value):
+		case err != nil, math.IsNaN(value):
 			continue
 		case timeErr != nil:
 			return timeErr

@@ -25,6 +25,7 @@ type stamp struct {
 	year          int16
 	first, second int8 // month and day, in the order written unless form is monthFirst
 	form          dateForm
+	shortYear     bool
 	hasClock      bool
 	hasOffset     bool
 	repeated      bool  // marked as the second of two equal hours
@@ -76,6 +77,9 @@ func (s stamp) lengthTo(end stamp) int32 {
 func parseStamp(text string) (stamp, bool) {
 	if len(text) > 100 {
 		return stamp{}, false
+	}
+	if i := strings.IndexByte(text, '['); i > 0 && strings.ContainsAny(text[min(i, 11):i], "Z+-") {
+		text = text[:i] // a zone's name after the offset
 	}
 	s := scanner{text: text}
 	start, ok := s.stamp()
@@ -241,7 +245,7 @@ func (s *scanner) date(st *stamp) bool {
 		s.take("日")
 		return st.setDate(a, b, c, monthFirst)
 	}
-	if widthC == 2 {
+	if st.shortYear = widthC == 2; st.shortYear {
 		c = firstYear + (c+30)%100
 	}
 	switch {

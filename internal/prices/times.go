@@ -1,25 +1,13 @@
 package prices
 
 import (
-	"math"
 	"regexp"
 	"slices"
-	"strconv"
 	"strings"
 	"time"
 
 	"github.com/bidsim/bidsim/internal/invalid"
 	"github.com/bidsim/bidsim/internal/table"
-)
-
-// A clockForm is how a column gives the time of day.
-type clockForm int
-
-const (
-	writtenClock clockForm = iota // 13:00, 13 - 14
-	numbered                      // hour or period 14
-	dayFraction                   // a spreadsheet's 0.5417
-	military                      // 1300
 )
 
 // A timeLayout says which columns make up a row's time. Any may be nil.
@@ -51,16 +39,31 @@ type stampColumn struct {
 }
 
 func (l *layout) parse(text string) (stamp, bool) {
+	if i := strings.LastIndexByte(text, '-'); l.dashedRanges && i > 0 {
+		text = text[:i] + " - " + text[i+1:]
+	}
 	if s, ok := parseStamp(text); ok {
 		return s, true
 	}
 	return parseSerial(text, l.table.Sheet.Date1904)
 }
 
+// hasDashedRanges tells 2024-01-31 05:00-06:00, an interval, from the same text
+// as a time with an offset: no clock has many offsets.
+func hasDashedRanges(c *column) bool {
+	offsets := map[int32]bool{}
+	for _, text := range c.sample {
+		if s, ok := parseStamp(text); ok && s.offset < 0 && -s.offset > s.seconds && -s.offset <= s.seconds+hour {
+			offsets[s.offset] = true
+		}
+	}
+	return len(offsets) > 4
+}
+
 // asStamps returns c as a column of dates, or nil.
 func (l *layout) asStamps(c *column, chosen bool) *stampColumn {
 	unnamedFirst := c.index == 0 && (c.name == "" || !l.table.HasHeader())
-	if c.most(table.IsNumber) && !chosen && !unnamedFirst && (!timeName.MatchString(c.folded) || l.role(c) > counterRole && l.role(c) != unknownRole) {
+	if c.most(table.IsNumber) && !chosen && !unnamedFirst && (!timeName.MatchString(c.folded) || marketName.MatchString(c.folded) || l.role(c) > counterRole && l.role(c) != unknownRole) {
 		return nil
 	}
 	sc := &stampColumn{column: c, ends: endName.MatchString(c.folded) && !startName.MatchString(c.folded)}
@@ -79,15 +82,10 @@ func (l *layout) asStamps(c *column, chosen bool) *stampColumn {
 	return sc
 }
 
-// score prefers a full stamp to a date, a start to an end, and an instant to a
-// time that needs a zone.
-func (sc *stampColumn) score(hasHours bool) (score int) {
-	for _, merit := range []bool{!issueName.MatchString(sc.folded), sc.timed || sc.hasClock && !hasHours, !sc.ends, sc.hasLocalOffset, sc.utc} {
-		if score *= 2; merit {
-			score++
-		}
-	}
-	return score
+// score prefers a full stamp to a date, an instant to a time that needs a zone,
+// and a start to an end.
+func (sc *stampColumn) score(hasHours bool) int {
+	return merit(!issueName.MatchString(sc.folded), sc.timed || sc.hasClock && !hasHours, sc.hasOffset || sc.utc, !sc.ends, sc.hasLocalOffset)
 }
 
 func (r *reader) findTimes(l *layout) error {
@@ -98,6 +96,7 @@ func (r *reader) findTimes(l *layout) error {
 			return err
 		}
 	}
+	l.dashedRanges = slices.ContainsFunc(l.columns, hasDashedRanges)
 	var dates []*stampColumn
 	for _, c := range l.free(func(*column) bool { return true }) {
 		if sc := l.asStamps(c, c == chosen); sc != nil {
@@ -204,93 +203,7 @@ func (l *layout) findDateElsewhere() error {
 	if odd := l.free(func(c *column) bool { return timeName.MatchString(c.folded) && len(c.sample) > 0 }); len(odd) > 0 {
 		cure = "write " + table.Quote(odd[0].sample[0]) + " in " + table.Quote(odd[0].name) + " as, for example, 2024-01-31 13:00"
 	}
-	return markedf(errAbsent, "%s has no column of dates among %s: %s", l.name(), list(labels(l.columns)), cure)
-}
-
-// findClock finds the columns that give the time of day apart from the date.
-func (l *layout) findClock(chosen *column) {
-	t := &l.times
-	var clocks []*column
-	forms := map[*column]clockForm{}
-	for _, c := range l.free(func(c *column) bool { return len(c.sample) > 0 && !issueName.MatchString(c.folded) }) {
-		if form, ok := l.clockFormOf(c, c == chosen); ok {
-			clocks, forms[c], c.taken = append(clocks, c), form, true
-		}
-	}
-	merit := func(c *column) (score int) {
-		for _, has := range []bool{c == chosen, forms[c] != numbered, hourName.MatchString(c.folded), !endName.MatchString(c.folded)} {
-			if score *= 2; has {
-				score++
-			}
-		}
-		return score
-	}
-	if len(clocks) == 0 {
-		return
-	}
-	t.clock = slices.MaxFunc(clocks, func(a, b *column) int { return merit(a) - merit(b) })
-	t.form = forms[t.clock]
-	for _, c := range clocks {
-		if c != t.clock && forms[c] == numbered && t.interval == nil && periodName.MatchString(c.folded) && !hourName.MatchString(c.folded) {
-			if top := largest(c); top >= 1 && top <= 12 && (t.form == numbered || endName.MatchString(t.clock.folded)) {
-				t.interval = c
-			} else if top > 25 && t.form == numbered && t.clock != chosen {
-				t.clock = c // periods of the day say more than its hours
-			}
-		}
-	}
-	t.minute = l.take(minuteName, func(c *column) bool { return t.form == numbered && largest(c) < 60 && c.most(isWhole) })
-}
-
-func isWhole(text string) bool { _, err := strconv.Atoi(text); return err == nil }
-
-func largest(c *column) (top float64) {
-	for _, text := range c.sample {
-		if x, ok := parseDecimal(text); ok {
-			top = max(top, x)
-		}
-	}
-	return top
-}
-
-func parseDecimal(text string) (float64, bool) {
-	x, err := strconv.ParseFloat(strings.Replace(text, ",", ".", 1), 64)
-	return x, err == nil && x >= 0 && x < 1e6
-}
-
-func (l *layout) clockFormOf(c *column, chosen bool) (clockForm, bool) {
-	if c.most(func(text string) bool { s, ok := parseStamp(text); return ok && s.form == noDate }) {
-		return writtenClock, true
-	}
-	role := l.role(c)
-	isNamed := hourName.MatchString(c.folded) || periodName.MatchString(c.folded) || startName.MatchString(c.folded) || endName.MatchString(c.folded)
-	if !chosen && (!isNamed || role != counterRole && role != unknownRole) {
-		return 0, false
-	}
-	fraction := func(text string) bool { x, ok := parseDecimal(text); return ok && x != math.Floor(x) }
-	switch top := largest(c); {
-	case top <= 25.0/24+1e-6 && slices.ContainsFunc(c.sample, fraction):
-		return dayFraction, true
-	case top >= 100 && top <= 2500 && c.most(func(text string) bool { n, err := strconv.Atoi(text); return err == nil && n%5 == 0 && n%100 < 60 }):
-		return military, true
-	}
-	return numbered, c.most(func(text string) bool { _, _, ok := parsePeriod(text); return ok })
-}
-
-var periodPattern = regexp.MustCompile(`(?i)^(?:he|h|hr|hour|hour ending|hora|ora|stunde|period|p|sp|q)?[ _.]?(\d{1,3})(?:[.,]0+)? ?([abx*]?)$`)
-
-// parsePeriod reads the number of an hour or a period: 2, HE 02, 02X, 3B.
-func parsePeriod(text string) (n int, repeated, ok bool) {
-	n, err := strconv.Atoi(text)
-	if err != nil {
-		match := periodPattern.FindStringSubmatch(text)
-		if match == nil {
-			return 0, false, false
-		}
-		n, _ = strconv.Atoi(match[1])
-		repeated = match[2] != "" && !strings.EqualFold(match[2], "a")
-	}
-	return n, repeated, n >= 0 && n <= 300
+	return markedf(errNoTimes, "%s has no column of dates among %s: %s", l.name(), list(labels(l.columns)), cure)
 }
 
 func parseOffset(text string) (int32, bool) {

@@ -23,7 +23,7 @@ const (
 )
 
 func (l *layout) role(c *column) role {
-	priced := priceName.MatchString(c.folded) || priceUnit.MatchString(c.name)
+	priced := priceName.MatchString(c.folded) || perEnergy.MatchString(c.name)
 	switch {
 	case l.market.price != "" && c.folded == l.market.price:
 		return priceRole
@@ -123,8 +123,12 @@ func (r *reader) findValue(l *layout) (err error) {
 		return markedf(errAbsent, "%s has no column of %ss among %s: name it with %s", l.name(), r.goal.noun, list(labels(l.columns)), r.columnOption(l))
 	case len(candidates) == 1, r.goal == loadGoal && r.Series == "" && l.role(candidates[0]) == loadRole:
 		l.value = candidates[0]
+		isRival := func(c *column) bool { return c != l.value && len(c.sample) > 0 && l.role(c) != counterRole }
+		if r.goal == priceGoal && (l.byRow || r.Series == "") && l.role(l.value) != priceRole && slices.ContainsFunc(l.numbers(), isRival) {
+			r.warnf("No column is named as a price. %q was read, because the others seem to be something else; --price-column picks another.", l.value.label())
+		}
 		return nil
-	case l.byRow && len(l.free(func(c *column) bool { return !c.numeric && len(c.sample) > 0 })) == 0:
+	case l.byRow && !namesSeries(l.table.Sheet.Tab, r.Series) && len(l.free(func(c *column) bool { return !c.numeric && len(c.sample) > 0 })) == 0:
 		return markedf(errAbsent, "%s has no series %q: %s", l.name(), r.Series, suggest(r.Series, labels(candidates)))
 	}
 	return markedf(errSeveral, "%s has %d columns that could be the %s: choose one with %s: %s",
@@ -195,7 +199,9 @@ func (r *reader) findUnit(l *layout) {
 	if l.unit == "" || l.market.unit != "" && sameUnit(l.unit, l.market.unit) {
 		l.unit = l.market.unit
 	}
-	if l.factor != 1 {
+	if match := perEnergy.FindStringSubmatch(strings.Join(places, " ")); match != nil && strings.EqualFold(match[1], "k") && l.factor == 1 {
+		r.warnf("The prices are per kWh in money that bidsim does not know, and were left so. Studies need prices per MWh.")
+	} else if l.factor != 1 {
 		r.warnf("The prices are per kWh or in cents, and were multiplied by %v to give whole units of money per MWh.", l.factor)
 	}
 }

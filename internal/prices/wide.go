@@ -58,10 +58,14 @@ func parsePeriodName(text string) (p periodColumn, ok bool) {
 func fractionOfDay(x float64) int32 { return int32(x*day/minute+0.5) * minute }
 
 // countThroughDay reports whether the columns rise evenly from the day's start,
-// but for a clock change. It rewrites a spreadsheet's 0 and 1 among times of day.
+// but for a clock change. It rewrites a spreadsheet's 0 and 1 among times of day,
+// and turns columns that run backwards.
 func countThroughDay(periods []periodColumn) bool {
 	timed := periods[len(periods)/2].clock.hasClock
 	position := func(i int) int { return periods[i].number + int(periods[i].clock.seconds) }
+	if position(2) > position(len(periods)-3) {
+		slices.Reverse(periods)
+	}
 	for i := range periods {
 		if p := &periods[i]; timed && !p.clock.hasClock && p.number <= 1 {
 			p.clock, p.number = stamp{hasClock: true, seconds: int32(p.number * day)}, 0
@@ -93,7 +97,7 @@ func (l *layout) findTitleDate() error {
 		for _, cell := range row.Texts() {
 			issued = issued || issueName.MatchString(table.Fold(cell))
 			found := dateInText.FindAllString(cell, -1)
-			if l.table.Sheet.IsWorksheet() && isWhole(cell) {
+			if l.table.Sheet.Tab != "" && isWhole(cell) {
 				found = []string{cell}
 			}
 			for _, text := range found {

@@ -101,7 +101,7 @@ var (
 		{words(`cet cest|mez mesz`), "Europe/Brussels", true},
 		{words(`eet eest`), "Europe/Helsinki", true},
 		{words(`wet west|gmt bst`), "Europe/London", true},
-		{regexp.MustCompile(`(utc|gmt)\b`), "UTC", true},
+		{regexp.MustCompile(`(utc|gmt)\b|^(utc|gmt)`), "UTC", true},
 		{words(`ept`), "America/New_York", true},
 		{words(`cpt`), "America/Chicago", true},
 		{words(`mpt`), "America/Denver", true},
@@ -118,7 +118,7 @@ func zoneInName(c *column) (zone *time.Location, stated bool) {
 	for _, pattern := range []*regexp.Regexp{ianaInName, offsetInName} {
 		if match := pattern.FindString(c.name); match != "" {
 			if zone, err := LoadZone(match); err == nil {
-				return zone, true
+				return zone, pattern == ianaInName // UTC+1 is often written all year
 			}
 		}
 	}

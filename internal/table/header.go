@@ -184,8 +184,9 @@ func (s *Sheet) headerByShape(body shape) int {
 			if !s.isDetail(body, i) {
 				return header
 			}
-		case f.values == 0 && f.names > 0 && f.filled+f.names >= most && (header < 0 || !isUnits(row)):
-			header, most = i, f.filled+f.names
+		case f.filled == 1 && f.columns > 3: // a title
+		case f.names > 0 && f.filled+f.names-f.values >= most && (header < 0 || !isUnits(row)):
+			header, most = i, f.filled+f.names-f.values
 		}
 	}
 	return header

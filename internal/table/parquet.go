@@ -43,6 +43,13 @@ func (f *File) openParquet(b blob) (*Sheet, error) {
 		if file.NumRows() > maxRows {
 			return tooManyRows(b.name)
 		}
+		for _, group := range file.Metadata().RowGroups {
+			for _, column := range group.Columns {
+				if column.MetaData.TotalUncompressedSize > maxFileBytes {
+					return tooLarge(b.name+", unpacked,", maxFileBytes)
+				}
+			}
+		}
 		for _, field := range file.Schema().Fields() {
 			if !field.Leaf() || field.Repeated() {
 				return invalid.Errorf("%s: column %q holds lists or records: save a flat table", b.name, field.Name())

@@ -78,6 +78,8 @@ type source interface{ read(row *Row) error }
 type Sheet struct {
 	// Name is the file's, with the member's or the worksheet's if there is one.
 	Name string
+	// Tab is the name of a workbook's sheet, and "" for any other.
+	Tab string
 	// Head holds the first rows that are not empty.
 	Head []Row
 	// Date1904 is set for a workbook that counts its dates from 1904.
@@ -135,6 +137,3 @@ func (s *Sheet) Place(line int) string {
 	}
 	return s.Name + ", line " + strconv.Itoa(line)
 }
-
-// IsWorksheet reports whether the sheet is a workbook's, where dates are numbers.
-func (s *Sheet) IsWorksheet() bool { return s.separator == 0 && !s.named }

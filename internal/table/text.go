@@ -121,7 +121,7 @@ func (l *lineReader) fill() error {
 	}
 	l.raw = l.raw[:end]
 	if i := bytes.IndexByte(l.raw[have:], 0); i >= 0 {
-		if l.number == 0 && have+i < 1024 {
+		if l.number == 0 && l.text == "" && (bytes.Count(l.raw, []byte{0}) > 3 || bytes.IndexByte(l.raw[:have+i], '\n') < 0) {
 			return invalid.Errorf("%s is %w that bidsim reads: give CSV, xlsx or Parquet, plain or packed with gzip or zip", l.name, ErrNotTable)
 		}
 		line := l.number + strings.Count(l.text+tidy(l.raw[:have+i]), "\n") + 1

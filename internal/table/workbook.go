@@ -51,7 +51,7 @@ func (f *File) openWorksheet(book *excelize.File, tab, name string) (*Sheet, err
 	}
 	f.closeAfter(rows)
 	date1904 := properties.Date1904 != nil && *properties.Date1904
-	return newSheet(&Sheet{Name: name, Date1904: date1904, source: &worksheet{name: name, rows: rows}})
+	return newSheet(&Sheet{Name: name, Tab: tab, Date1904: date1904, source: &worksheet{name: name, rows: rows}})
 }
 
 func (w *worksheet) read(row *Row) error {
