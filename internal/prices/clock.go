@@ -125,7 +125,7 @@ func (r *reader) stampsEnd(p *part, records []record) bool {
 	last := slices.MaxFunc(records, func(a, b record) int { return cmp.Compare(a.wall(), b.wall()) })
 	step := shortestStep(records)
 	// From one step after midnight up to midnight is how ends of intervals run.
-	runsToMidnight := int64(first.seconds) == step && last.seconds%day == 0 && !(p.zone == time.UTC || first.hasOffset && first.offset == 0)
+	runsToMidnight := int64(first.seconds) == step && last.seconds%day == 0 && p.zone != time.UTC && (!first.hasOffset || first.offset != 0)
 	ends := false
 	switch {
 	case p.edge == "start", first.length > 0 || last.length > 0:

@@ -14,10 +14,8 @@ func (r *reader) settleZone() (err error) {
 	s := r.series
 	implied := r.likelyZone
 	for _, p := range slices.Backward(r.parts) {
-		if p.zone != time.UTC {
-			implied = cmp.Or(p.zone, builtInZone(p.market.zone), implied)
-		} else {
-			implied = cmp.Or(builtInZone(p.market.zone), implied)
+		if implied = cmp.Or(builtInZone(p.market.zone), implied); p.zone != nil && p.zone != time.UTC {
+			implied = p.zone
 		}
 	}
 	sightings, inUTC, isWall := r.sightings()
@@ -80,11 +78,11 @@ func (r *reader) checkZone(implied *time.Location, sightings []sighting) {
 	name := ZoneName(r.zone)
 	for _, p := range r.parts {
 		own := cmp.Or(p.zone, builtInZone(p.market.zone))
-		if own == nil || own == time.UTC || !differ(own, r.zone, r.records[p.first:p.end]) {
-			continue
-		} else if p.zoneIsSet || r.records[p.first].hasOffset {
+		switch {
+		case own == nil || own == time.UTC || !differ(own, r.zone, r.records[p.first:p.end]):
+		case p.zoneIsSet || r.records[p.first].hasOffset:
 			r.warnf("The file's times are those of %s, and were moved to the clock of %s.", ZoneName(own), name)
-		} else {
+		default:
 			r.warnf("Files of this layout keep the time of %s, but this one was read as %s, as asked. If it is unchanged, leave out --timezone.", ZoneName(own), name)
 		}
 	}

@@ -23,7 +23,7 @@ type parquetRows struct {
 	name    string
 	header  []string
 	readers []cellReader
-	rows    *parquet.Reader
+	rows    *parquet.GenericReader[any]
 	batch   []parquet.Row
 	ready   []parquet.Row
 	line    int
@@ -57,7 +57,7 @@ func (f *File) openParquet(b blob) (*Sheet, error) {
 			p.header = append(p.header, field.Name())
 			p.readers = append(p.readers, cellReaderFor(field.Type()))
 		}
-		p.want, p.rows = int(file.NumRows()), parquet.NewReader(file)
+		p.want, p.rows = int(file.NumRows()), parquet.NewGenericReader[any](file)
 		return nil
 	})
 	if err != nil {

@@ -217,7 +217,8 @@ func (r *Reader) checkEnd() error {
 		} else if err != nil {
 			return err
 		}
-		if other := sheet.Table(r.header...); slices.EqualFunc(other.header, r.header, SameName) && other.hasNumbers() {
+		same := func(a, b string) bool { return Fold(a) == Fold(b) }
+		if other := sheet.Table(r.header...); slices.EqualFunc(other.header, r.header, same) && other.hasNumbers() {
 			return invalid.Errorf("%s and %s both hold such a table: keep one, or join them", r.Sheet.Name, sheet.Name)
 		}
 	}

@@ -188,7 +188,7 @@ func formulaLike(text string) bool {
 }
 
 type parquetSink struct {
-	w     *parquet.Writer
+	w     *parquet.GenericWriter[any]
 	batch []parquet.Row
 	n     int
 }
@@ -207,7 +207,7 @@ func newParquetSink(w io.Writer, columns []Column) *parquetSink {
 		root.Group[column.name] = column.node
 		root.fields = append(root.fields, parquet.Group{column.name: column.node}.Fields()...)
 	}
-	writer := parquet.NewWriter(w, parquet.NewSchema("bidsim", root), parquet.Compression(&parquet.Snappy), parquet.MaxRowsPerRowGroup(1<<20))
+	writer := parquet.NewGenericWriter[any](w, parquet.NewSchema("bidsim", root), parquet.Compression(&parquet.Snappy), parquet.MaxRowsPerRowGroup(1<<20))
 	return &parquetSink{w: writer, batch: make([]parquet.Row, 512)}
 }
 
