@@ -98,7 +98,7 @@ func mlssSplit(s mlss.Summary) *report.Table {
 		Title:  "Each hour split into base, upward spikes and downward spikes",
 		Header: []string{"Hour", "Base sd", "Up: jumps", "size", "kept", "xi", "Down: jumps", "size", "kept", "xi"},
 		Note: fmt.Sprintf("Size is the mean jump, and kept the share of a spike that is left a day later. "+
-			"A larger xi is a heavier Pareto tail of sizes; it is capped at 0.75. %s of days have a jump in some hour.", report.Percent(s.JumpDays, 0)),
+			"A larger xi is a heavier Pareto tail of sizes; it is kept from -0.25 to 0.75, and is 0 (exponential) with under 10 jumps. %s of days have a jump in some hour.", report.Percent(s.JumpDays, 0)),
 	}
 	typical := 0.0
 	for _, h := range s.Hours {
@@ -156,12 +156,12 @@ func mlssRanking(s mlss.Summary) *report.Table {
 	t := &report.Table{
 		Title:  "Joint laws of the increments, best first by AIC",
 		Header: []string{"Law", "Parameters", "Log-likelihood", "AIC", "Behind"},
-		Note:   "* is in use; choose another with --family and --symmetric. The best fit need not make the best scenarios: a t law's tails can be too heavy to have a variance.",
+		Note:   "Choose a law with --family and --symmetric. The best fit need not make the best scenarios: a t law's tails can be too heavy to have a variance.",
 	}
 	for _, law := range s.Ranking {
 		title := lawTitle(law)
 		if law.Family == s.Law.Family && law.Skewed == s.Law.Skewed {
-			title += " *"
+			title += " (in use)"
 		}
 		t.Add(title, report.Count(law.Parameters), report.Fixed(law.LogLikelihood, 1), report.Fixed(law.AIC, 1), report.Fixed(law.AIC-s.Ranking[0].AIC, 1))
 	}

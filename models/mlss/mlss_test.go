@@ -222,12 +222,10 @@ func TestAwkwardHistoriesWorkWithANote(t *testing.T) {
 	price := func(day, hour int) float64 { return history().Price[day*hours+hour] }
 	rng := rand.New(rand.NewPCG(1, 2))
 	for note, h := range map[string]*models.History{
-		"too few distinct jumps": history().Slice(0, MinDays),
-		"one price a day":        history().Slice(0, 450).Daily(),
-		"fitted to 6 of the 24":  made(450, func(day, hour int) float64 { return price(day, hour/4*4) }),
-		"no upward spikes in any hour": made(450, func(day, hour int) float64 {
-			return float64(30 + hour)
-		}),
+		"too few distinct jumps":       history().Slice(0, MinDays),
+		"one price a day":              history().Slice(0, 450).Daily(),
+		"fitted to 6 of the 24":        made(450, func(day, hour int) float64 { return price(day, hour/4*4) }),
+		"no upward spikes in any hour": made(450, func(_, hour int) float64 { return float64(30 + hour) }),
 		"so they are Gaussian": made(450, func(day, _ int) float64 {
 			if day == 300 {
 				return 9000

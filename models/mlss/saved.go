@@ -81,9 +81,9 @@ func (f *hourFit) check(limit float64) error {
 		switch {
 		case !(s.Decay > 0 && s.Decay <= maxDecay):
 			return invalid.Errorf("decay is %v, but must be above 0 and at most %v", s.Decay, maxDecay)
-		case !(s.Xi >= -1e3 && s.Xi <= maxXi && s.Sigma >= 0):
-			return invalid.Errorf("xi must be at most %v, and sigma at least 0", maxXi)
-		case !within(limit, s.Threshold, s.Level, s.Sigma/(1-s.Xi)):
+		case !(s.Xi >= minXi && s.Xi <= maxXi && s.Sigma >= 0):
+			return invalid.Errorf("xi must be from %v to %v, and sigma at least 0", minXi, maxXi)
+		case !within(limit, s.Threshold, s.Level, s.Sigma):
 			return errors.New("a spike's threshold, level or sigma is far beyond the prices")
 		}
 	}

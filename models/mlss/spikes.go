@@ -16,8 +16,9 @@ const (
 	spikeLevel, lowestLevel, spikeSpreads = 0.975, 0.9, 4
 
 	minDecay, maxDecay = 0.01, 0.9
-	// maxXi keeps the tail of jump sizes clear of an infinite mean.
-	maxXi = 0.75
+	// A few dozen jumps can show neither an infinite mean nor that the largest
+	// possible one has been seen.
+	minXi, maxXi = -0.25, 0.75
 	// faded stops a spike short of the subnormal numbers, which are slow.
 	faded = 1e-100
 )
@@ -63,16 +64,17 @@ func fitSpikes(y []float64, noise float64, o Options) Spikes {
 	return s
 }
 
-// fitExcesses falls back on an exponential law, and caps a tail too heavy to
-// simulate. Both keep the mean excess, and with it the mean price.
+// fitExcesses falls back on an exponential law, and limits the shape. Both
+// keep the mean excess, and with it the mean price.
 func fitExcesses(excesses []float64, e evt.Estimator) evt.GPD {
 	mean := stat.Mean(excesses, nil)
 	law, err := evt.FitGPD(excesses, e)
 	switch {
 	case err != nil:
 		return evt.GPD{Sigma: mean}
-	case law.Xi > maxXi:
-		return evt.GPD{Xi: maxXi, Sigma: mean * (1 - maxXi)}
+	case law.Xi < minXi || law.Xi > maxXi:
+		xi := numeric.Clamp(law.Xi, minXi, maxXi)
+		return evt.GPD{Xi: xi, Sigma: mean * (1 - xi)}
 	}
 	return law
 }

@@ -75,7 +75,7 @@ func TestFallbacksKeepTheMeanExcess(t *testing.T) {
 	for i := range wild {
 		wild[i] = evt.GPD{Xi: 2, Sigma: 1}.Quantile((float64(i) + 0.5) / 30)
 	}
-	for wantXi, excesses := range map[float64][]float64{0: {1, 2, 6}, maxXi: wild} {
+	for wantXi, excesses := range map[float64][]float64{0: {1, 2, 6}, maxXi: wild, minXi: floats.Span(make([]float64, 30), 1, 30)} {
 		law := fitExcesses(excesses, evt.LikelihoodMoment)
 		if mean := floats.Sum(excesses) / float64(len(excesses)); law.Xi != wantXi || math.Abs(law.Mean()/mean-1) > 1e-12 {
 			t.Errorf("%+v, want xi %v and mean %v", law, wantXi, mean)

@@ -159,12 +159,11 @@ func (m *Model) Warnings() []string {
 		}
 	}
 	for direction, name := range []string{"upward", "downward"} {
-		none := m.hoursWhere(direction, func(s *Spikes) bool { return s.Sigma == 0 })
+		none := m.hoursWithoutSpikes(direction)
 		warn(none != "", "the history has no %s spikes in %s, so scenarios have none there", name, none)
 	}
-	exponential := func(s *Spikes) bool { return s.Sigma > 0 && s.Xi == 0 }
-	warn(m.hoursWhere(up, exponential)+m.hoursWhere(down, exponential) != "",
-		"some hours have too few distinct jumps for a Pareto fit, so their sizes are exponential, which may understate spikes: a fit needs 10, or about 400 days")
+	warn(m.lenders.mostlyExponential(),
+		"most hours have too few distinct jumps for a Pareto fit, so their sizes are exponential, which may understate spikes: fit about two years if you can")
 	joint := &m.Joint
 	warn(joint.FreeHours < hours && m.history().PerDay == hours,
 		"the hours' covariance is singular: the joint law is fitted to %d of the 24, and the rest follow from those", joint.FreeHours)
@@ -179,11 +178,25 @@ func (m *Model) Warnings() []string {
 	return warnings
 }
 
-// hoursWhere names the hours whose spikes pass a test, or returns "".
-func (m *Model) hoursWhere(direction int, test func(*Spikes) bool) string {
+func (l *lenders) mostlyExponential() bool {
+	lead := 0
+	for _, day := range l.days {
+		for _, j := range day.jumps {
+			if j.law.Xi == 0 {
+				lead++
+			} else {
+				lead--
+			}
+		}
+	}
+	return lead > 0
+}
+
+// hoursWithoutSpikes names them, or returns "".
+func (m *Model) hoursWithoutSpikes(direction int) string {
 	var starts []string
 	for hour := range m.Hours {
-		if test(m.Hours[hour].spikes(direction)) {
+		if m.Hours[hour].spikes(direction).Sigma == 0 {
 			starts = append(starts, fmt.Sprintf("%02d:00", hour))
 		}
 	}
