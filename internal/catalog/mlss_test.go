@@ -1,0 +1,151 @@
+package catalog_test
+
+import (
+	"bytes"
+	"math"
+	"math/rand/v2"
+	"strings"
+	"testing"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/bidsim/bidsim/internal/catalog"
+	"github.com/bidsim/bidsim/internal/prices"
+	"github.com/bidsim/bidsim/internal/realism"
+	"github.com/bidsim/bidsim/internal/refdata"
+	"github.com/bidsim/bidsim/internal/report"
+	"github.com/bidsim/bidsim/internal/store"
+	"github.com/bidsim/bidsim/internal/synthetic"
+	"github.com/bidsim/bidsim/models"
+)
+
+func marketHistory(t *testing.T, name string) *models.History {
+	t.Helper()
+	series, err := prices.Read(t.Context(), []string{refdata.Path(t, "data/prices/"+name+".csv")}, prices.Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	h, err := series.History()
+	if err != nil {
+		t.Fatal(err)
+	}
+	return h
+}
+
+func fitMLSS(t *testing.T, h *models.History, spec catalog.Spec) *catalog.Fitted {
+	t.Helper()
+	spec.Model = "mlss"
+	fitted, err := catalog.Fit(t.Context(), h, spec)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return fitted
+}
+
+// beside returns a look-up of each statistic of h, and of f's simulations.
+func beside(t *testing.T, f *catalog.Fitted, h *models.History) func(name string) (history, simulated float64) {
+	t.Helper()
+	result, err := realism.Compare(t.Context(), f.Model, h)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return func(name string) (float64, float64) {
+		row := result.Row(name)
+		if row.Name == "" {
+			t.Fatalf("no statistic %q", name)
+		}
+		return float64(row.History), float64(row.Simulated)
+	}
+}
+
+func TestMLSSResemblesFourYearsOfDEAndPJM(t *testing.T) {
+	for _, market := range []string{"epf_DE", "epf_PJM"} {
+		h := marketHistory(t, market)
+		fitted := fitMLSS(t, h, catalog.Spec{FitDays: 1456})
+		statistic := beside(t, fitted, fitted.Window(h))
+		for _, prefix := range []string{"", "swing_"} {
+			for name, tolerance := range map[string]float64{"daily_autocorrelation": 0.1, "cross_hour_correlation": 0.12} {
+				if want, got := statistic(prefix + name); !(math.Abs(got-want) <= tolerance) {
+					t.Errorf("%s: %s is %v, want %v", market, prefix+name, got, want)
+				}
+			}
+			if want, got := statistic(prefix + "sd"); !(math.Abs(got/want-1) <= 0.2) {
+				t.Errorf("%s: %ssd is %v, want %v", market, prefix, got, want)
+			}
+		}
+		if want, got := statistic("negative_share"); market == "epf_DE" && !(got > want/2 && got < 2*want) {
+			t.Errorf("%s: %v of the hours are negative, want %v", market, got, want)
+		}
+	}
+}
+
+func TestMLSSTiesKeepHoursTogetherOutOfSample(t *testing.T) {
+	for _, market := range []string{"epf_DE", "epf_PJM"} {
+		h := marketHistory(t, market)
+		seen, unseen := h.Slice(0, h.Days()-728), h.Slice(h.Days()-728, h.Days())
+		want, tied := beside(t, fitMLSS(t, seen, catalog.Spec{}), unseen)("swing_cross_hour_correlation")
+		_, plain := beside(t, fitMLSS(t, seen, catalog.Spec{Plain: true}), unseen)("swing_cross_hour_correlation")
+		t.Logf("%s: the next two years had %.2f; the model %.2f, and the plain one %.2f", market, want, tied, plain)
+		if gap := math.Abs(tied - want); !(gap <= 0.12 && gap < math.Abs(plain-want)) {
+			t.Errorf("%s: the ties do not close the gap", market)
+		}
+	}
+}
+
+func TestMLSSIsPlausibleInSixMarkets(t *testing.T) {
+	for _, market := range []string{"epf_PJM", "epf_DE", "epf_NP", "ercot_hubavg_2020_2024", "nordpool_se3_hourly_2013_2016", "aemo_nsw_hourly_2024_2025"} {
+		h := marketHistory(t, market)
+		fitted := fitMLSS(t, h, catalog.Spec{})
+		statistic := beside(t, fitted, fitted.Window(h))
+		for _, name := range []string{"mean", "swing_sd", "quantile_0.99", "intraday_range"} {
+			if want, got := statistic(name); !(got > want/1.5 && got < want*1.5) {
+				t.Errorf("%s: %s is %v, want about %v", market, name, got, want)
+			}
+		}
+		if want, got := statistic("negative_share"); !(got < 2*want+0.015) {
+			t.Errorf("%s: %v of the hours are negative, want about %v", market, got, want)
+		}
+	}
+}
+
+func TestMLSSIsDescribed(t *testing.T) {
+	d, err := fitMLSS(t, synthetic.History(), catalog.Spec{FitDays: 300, Rank: true, Family: "t", Symmetric: true}).Describe()
+	if err != nil {
+		t.Fatal(err)
+	}
+	var page report.Page
+	for _, table := range d.Tables {
+		page.Show(table)
+	}
+	var out bytes.Buffer
+	if page.WriteText(&out) != nil || report.WriteJSON(&out, d) != nil {
+		t.Fatal("the description cannot be written")
+	}
+	for _, want := range []string{
+		"23:00", "One-factor hours", "Principal components", "symmetric Student t (in use)", "skewed variance gamma",
+		`"increment_correlation"`, `"one_factor_hours"`, `"split"`, `"hour23.down.xi"`,
+	} {
+		if !strings.Contains(out.String(), want) {
+			t.Errorf("the description lacks %q", want)
+		}
+	}
+	if rows := d.Tables[len(d.Tables)-1].Rows; len(rows) != 11 {
+		t.Errorf("the ranking has %d rows", len(rows))
+	}
+}
+
+// The sample is fitted to 182 days of the synthetic history. A user's saved
+// model must go on making the scenarios that it made.
+func TestSavedMLSSModelKeepsItsScenarios(t *testing.T) {
+	fitted, err := store.ReadModel("testdata/mlss-1.json")
+	if err != nil {
+		t.Fatal(err)
+	}
+	path := models.NewPath(1)
+	sampler, rng := fitted.Model.Sampler(1), rand.New(rand.NewPCG(1, 2))
+	sampler.Sample(rng, path)
+	got := []float64{path.Price[0], path.Price[17], floats.Sum(path.Price)}
+	if want := []float64{18.68494707, 45.17731274, 674.2299145}; !floats.EqualApprox(got, want, 1e-7) {
+		t.Errorf("got %.10g, want %v", got, want)
+	}
+}
