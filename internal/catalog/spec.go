@@ -11,14 +11,14 @@ import (
 
 // A Spec asks for a model. A field left at its zero value keeps the model's own
 // setting. Each field is a key of a study's [prices] table and, with dashes for
-// underscores, a flag; its type is a string, int, float64 or bool, or a pointer
-// to one where zero is a choice.
+// underscores, a flag; its type is a string, int, float64, bool or Date, or a
+// pointer to one where zero is a choice.
 type Spec struct {
 	Model string `toml:"model,omitempty" json:"model" help:"price model or preset, by NAME"`
 
 	FitDays int  `toml:"fit_days,omitempty" json:"fit_days,omitempty" help:"fit a window of N days (default: the model's own)"`
-	FitFrom Date `toml:"fit_from,omitempty" json:"fit_from,omitempty" help:"start the fitted window on DATE, such as 2021-01-01"`
-	FitTo   Date `toml:"fit_to,omitempty" json:"fit_to,omitempty" help:"end the history on DATE; scenarios start the day after"`
+	FitFrom Date `toml:"fit_from,omitempty" json:"fit_from,omitzero" help:"start the fitted window on DATE, such as 2021-01-01"`
+	FitTo   Date `toml:"fit_to,omitempty" json:"fit_to,omitzero" help:"end the history on DATE; scenarios start the day after"`
 
 	Transform    string  `toml:"transform,omitempty" json:"transform,omitempty" help:"GARCH: the SCALE that is modelled: asinh, price, log or log-change"`
 	Trend        string  `toml:"trend,omitempty" json:"trend,omitempty" help:"GARCH: the KIND of trend: none or wavelet"`
@@ -102,6 +102,10 @@ func (s Setting) Set(text string) error {
 			return invalid.Errorf("%q is not a number", text)
 		}
 		target.SetFloat(x)
+	case reflect.Struct:
+		if value.Interface().(*Date).UnmarshalText([]byte(text)) != nil {
+			return invalid.Errorf("%s is %q: write a date such as 2021-01-31", s.Key, text)
+		}
 	default:
 		target.SetString(text)
 	}
@@ -114,6 +118,9 @@ func (s Setting) Set(text string) error {
 
 // Override replaces the fields of s that are set in other.
 func (s *Spec) Override(other Spec) {
+	if other.FitDays != 0 || other.FitFrom != (Date{}) { // two ways to say one thing
+		s.FitDays, s.FitFrom = 0, Date{}
+	}
 	settings := s.Settings()
 	for i, setting := range other.Settings() {
 		if !setting.field.IsZero() {

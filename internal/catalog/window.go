@@ -4,25 +4,19 @@ import (
 	"cmp"
 	"time"
 
+	"github.com/pelletier/go-toml/v2"
+
 	"github.com/bidsim/bidsim/internal/invalid"
 	"github.com/bidsim/bidsim/models"
 )
 
-// A Date is written 2021-01-31. TOML may give it with or without quotes.
-type Date string
+// A Date is written 2021-01-31, in TOML with or without quotes. Its zero value is
+// no date.
+type Date = toml.LocalDate
 
-// UnmarshalText implements encoding.TextUnmarshaler.
-func (d *Date) UnmarshalText(text []byte) error {
-	*d = Date(text)
-	return nil
-}
-
-// day returns d's place in h, counted from 0.
-func (d Date) day(key string, h *models.History) (int, error) {
-	date, err := time.Parse(time.DateOnly, string(d))
-	if err != nil {
-		return 0, invalid.Errorf("%s is %q: write a date such as 2021-01-31", key, d)
-	}
+// dayWithin returns the place in h, counted from 0, of the setting's date.
+func dayWithin(h *models.History, key string, d Date) (int, error) {
+	date := d.AsTime(time.UTC)
 	if last := h.Date(h.Days() - 1); date.Before(h.Start) || date.After(last) {
 		return 0, invalid.Errorf("%s is %s, but the history runs from %s to %s: choose a date within it",
 			key, d, h.Start.Format(time.DateOnly), last.Format(time.DateOnly))
@@ -33,22 +27,22 @@ func (d Date) day(key string, h *models.History) (int, error) {
 // window returns the fitted days of h: from first up to, but without, end.
 func (s Spec) window(h *models.History, e entry) (first, end int, err error) {
 	switch {
-	case s.FitDays != 0 && s.FitFrom != "":
+	case s.FitDays != 0 && s.FitFrom != (Date{}):
 		return 0, 0, invalid.Errorf("fit_days and fit_from both say where the fitted window starts: give one of them")
 	case s.FitDays != 0 && s.FitDays < e.minDays:
 		return 0, 0, invalid.Errorf("fit_days is %d, but the price model %s needs at least %d days", s.FitDays, e.name, e.minDays)
 	}
 	end = h.Days()
-	if s.FitTo != "" {
-		last, err := s.FitTo.day("fit_to", h)
+	if s.FitTo != (Date{}) {
+		last, err := dayWithin(h, "fit_to", s.FitTo)
 		if err != nil {
 			return 0, 0, err
 		}
 		end = last + 1
 	}
 	first = max(end-cmp.Or(s.FitDays, e.days), 0)
-	if s.FitFrom != "" {
-		if first, err = s.FitFrom.day("fit_from", h); err != nil {
+	if s.FitFrom != (Date{}) {
+		if first, err = dayWithin(h, "fit_from", s.FitFrom); err != nil {
 			return 0, 0, err
 		}
 	}

@@ -105,7 +105,7 @@ func (list entrants) firstDay(h *models.History) (day int, neediest string) {
 	for _, e := range list {
 		info, _ := catalog.Lookup(e.spec.Model) // the name has been checked
 		// A bad date counts as day 0 here, and is reported by the first fit.
-		start, _ := dayIn(h, "", string(e.spec.FitFrom))
+		start, _ := dayIn(h, "", e.spec.FitFrom.String())
 		if start+info.MinDays > day {
 			day, neediest = start+info.MinDays, e.name
 		}
@@ -146,7 +146,7 @@ func (e entrant) checkSettings(ctx context.Context, past *models.History) error 
 	}
 	other := *synthetic.History()
 	other.Start = past.Start
-	if _, again := catalog.Fit(ctx, &other, e.spec); again != nil && (again.Error() == err.Error() || e.spec.FitFrom != "") {
+	if _, again := catalog.Fit(ctx, &other, e.spec); again != nil && (again.Error() == err.Error() || e.spec.FitFrom != (catalog.Date{})) {
 		return invalid.Errorf("%s: %w", e.name, err)
 	}
 	return nil

@@ -98,6 +98,9 @@ func parseModel(text []byte) (*catalog.Fitted, error) {
 	case header.Format != modelFormat:
 		return nil, fmt.Errorf("the model file has format %d, and this bidsim reads format %d", header.Format, modelFormat)
 	}
+	if nullInList.Match(text) {
+		return nil, errors.New("the model file is damaged: a list has a null where a number belongs")
+	}
 	var file modelFile
 	decoder := json.NewDecoder(bytes.NewReader(text))
 	decoder.DisallowUnknownFields()

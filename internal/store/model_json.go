@@ -16,6 +16,9 @@ import (
 // No string can hold such a match, as JSON escapes its line breaks.
 var brokenNumber = regexp.MustCompile(`\n *([-0-9\]])`)
 
+// nullInList matches what encoding/json would silently read as a price of zero.
+var nullInList = regexp.MustCompile(`\[\s*null\s*,\s*[-0-9]|[0-9]\s*,\s*null\s*[,\]]`)
+
 // indentObjects lays JSON out for reading, with each list of numbers on one line.
 func indentObjects(compact []byte) []byte {
 	var indented bytes.Buffer

@@ -53,9 +53,9 @@ func mustFit(tb testing.TB, h *models.History, days int, o Options) *Model {
 	return m
 }
 
-func draw(g models.Generator, days int, seed uint64) *models.Path {
+func draw(g models.Generator, days int) *models.Path {
 	path := models.NewPath(days)
-	g.Sampler(days).Sample(rand.New(rand.NewPCG(seed, 0)), path)
+	g.Sampler(days).Sample(rand.New(rand.NewPCG(1, 0)), path)
 	return path
 }
 
@@ -74,7 +74,7 @@ func TestEveryVariant(t *testing.T) {
 			moved, _ := m.After(h.Slice(0, 520))
 			for _, m := range []*Model{m, moved.(*Model)} {
 				text, _ := m.MarshalJSON()
-				if restored, err := Restore(text); err != nil || !samePath(draw(m, 40, 1), draw(restored, 40, 1)) {
+				if restored, err := Restore(text); err != nil || !samePath(draw(m, 40), draw(restored, 40)) {
 					t.Errorf("the restored model differs (error %v)", err)
 				}
 			}
@@ -89,10 +89,10 @@ func checkSampler(t *testing.T, m *Model) {
 		t.Errorf("a path makes %v allocations", allocations)
 	}
 	sampler.Sample(rand.New(rand.NewPCG(1, 0)), path)
-	if !samePath(path, draw(m, days, 1)) {
+	if !samePath(path, draw(m, days)) {
 		t.Error("a path depends on the one before it")
 	}
-	if short := draw(m, 3, 1); !slices.Equal(short.Price, path.Price[:72]) || !slices.Equal(short.Load, path.Load[:72]) {
+	if short := draw(m, 3); !slices.Equal(short.Price, path.Price[:72]) || !slices.Equal(short.Load, path.Load[:72]) {
 		t.Error("a longer path starts differently")
 	}
 	s, means := m.Summary(), (&models.History{PerDay: 24, Price: path.Price}).Daily().Price
@@ -139,16 +139,16 @@ func checkAfter(t *testing.T, m *Model, h *models.History) {
 		}
 		return moved
 	}
-	if !samePath(draw(m, 9, 1), draw(after(m, h, 500), 9, 1)) {
+	if !samePath(draw(m, 9), draw(after(m, h, 500), 9)) {
 		t.Error("a move of no days changes the model")
 	}
 	own := &models.History{Start: h.Start, PerDay: 24, Price: slices.Clone(h.Price), Load: slices.Clone(h.Load)}
 	moved := after(after(m, own, 510), own, 530)
 	floats.Scale(3, own.Price[529*24:])
 	floats.Scale(2, own.Load[530*24:])
-	if want := draw(after(m, h, 530), 40, 1); !samePath(draw(moved, 40, 1), want) || !moved.Start().Equal(h.Date(530)) {
+	if want := draw(after(m, h, 530), 40); !samePath(draw(moved, 40), want) || !moved.Start().Equal(h.Date(530)) {
 		t.Error("the model depends on its way to the origin, or on later changes to the history")
-	} else if samePath(draw(after(m, own, 530), 40, 1), want) {
+	} else if samePath(draw(after(m, own, 530), 40), want) {
 		t.Error("the last day before the origin is ignored")
 	}
 	if _, err := m.After(h.Slice(200, 600)); !errors.Is(err, invalid.ErrInput) {
@@ -264,7 +264,7 @@ func TestAwkwardSeriesGiveFiniteFits(t *testing.T) {
 			f, _, _ := m.filter(m.window())
 			text, _ := m.MarshalJSON()
 			_, err = Restore(text)
-			if err != nil || !(floats.Min(f.h) > 0) || !numeric.Finite(append(draw(m, 30, 1).Price, m.NextDay().UpperMean(0.99))...) {
+			if err != nil || !(floats.Min(f.h) > 0) || !numeric.Finite(append(draw(m, 30).Price, m.NextDay().UpperMean(0.99))...) {
 				t.Errorf("%s, %s: least variance %v, ES %v, error on restoring %v", series, name, floats.Min(f.h), m.NextDay().UpperMean(0.99), err)
 			}
 		}
@@ -289,7 +289,7 @@ func TestAWeeklySignalKeepsItsWeekdayAndHour(t *testing.T) {
 			h.Price = append(h.Price, signal(h.Date(i/24).Weekday(), i%24))
 		}
 		m := mustFit(t, h, 728, Default())
-		for i, got := range draw(m, 60, 1).Price {
+		for i, got := range draw(m, 60).Price {
 			if want := signal(h.Date(400+i/24).Weekday(), i%24); math.Abs(got-want) > 1e-3 {
 				t.Fatalf("%s: hour %d is %v, want %v", name, i, got, want)
 			}
@@ -299,7 +299,7 @@ func TestAWeeklySignalKeepsItsWeekdayAndHour(t *testing.T) {
 
 func TestADailyHistoryGivesFlatDays(t *testing.T) {
 	m := mustFit(t, synthetic.History().Daily(), 728, Default())
-	day := draw(m, 2, 1).Price[24:]
+	day := draw(m, 2).Price[24:]
 	if floats.Max(day) != floats.Min(day) || len(m.Warnings()) != 1 || !strings.Contains(m.Warnings()[0], "flat") {
 		t.Errorf("prices %v, warnings %q", day, m.Warnings())
 	}

@@ -51,8 +51,8 @@ func plainProcess(l layout, p params, s sample, next func(t int, mean, variance 
 			}
 			v, w = d[0]+d[last]*v, c[0]+c[last]*w
 			for i := 1; i <= l.varying; i++ {
-				v += d[2*i-1]*e[t-i] + d[2*i]*math.Pow(e[t-i], 2)
-				w += c[2*i-1]*e[t-i] + c[2*i]*math.Pow(e[t-i], 3)
+				v += d[2*i-1]*e[t-i] + d[2*i]*e[t-i]*e[t-i]
+				w += c[2*i-1]*e[t-i] + c[2*i]*e[t-i]*e[t-i]*e[t-i]
 			}
 			law = dist.Hansen(2.1+27.9/(1+math.Exp(-v)), -0.99+1.98/(1+math.Exp(-w)))
 		}

@@ -94,7 +94,7 @@ func (s *search) measureHessian() bool {
 	s.hessian = mat.NewSymDense(n, nil)
 	for i := range n {
 		for j := range i + 1 {
-			if i == j || !(s.pinned(i) || s.pinned(j)) {
+			if i == j || (!s.pinned(i) && !s.pinned(j)) {
 				s.hessian.SetSym(i, j, (raw.At(i, j)+raw.At(j, i))/(2*scale[i]*scale[j]))
 			}
 		}

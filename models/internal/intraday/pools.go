@@ -34,7 +34,7 @@ type donor struct {
 	perSize, perLoad float64
 	// perSpell undoes the spell that the day fell in; surprise feeds the next one.
 	perSpell, surprise float64
-	day             int
+	day                int
 	// spike marks a donor to spikes, whose shape no spell changes.
 	spike bool
 }
