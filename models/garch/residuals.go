@@ -1,6 +1,8 @@
 package garch
 
 import (
+	"math"
+
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
@@ -29,7 +31,18 @@ func fitDrift(z, perSD []float64) float64 {
 	return numeric.Clamp(drift, 0, numeric.NewSample(sd).Quantile(0.5))
 }
 
-// residuals returns the shocks that scenarios resample, less the drift.
+// residuals returns the shocks to which tails are fitted. Those that scenarios
+// resample lose the drift, and are widened by Akaike's final prediction error:
+// a fit's own residuals are smaller than its errors on new days.
 func (m *Model) residuals(f *filter) []float64 {
-	return floats.AddScaledTo(make([]float64, len(f.z)), f.z, -m.drift, f.perSD)
+	if m.options.Body != "empirical" {
+		return f.z
+	}
+	z := floats.AddScaledTo(make([]float64, len(f.z)), f.z, -m.drift, f.perSD)
+	n, k := float64(len(z)), float64(m.layout.size())
+	mean, widening := stat.Mean(z, nil), math.Sqrt((n+k)/(n-k))
+	for t := range z {
+		z[t] = mean + widening*(z[t]-mean)
+	}
+	return z
 }
