@@ -208,7 +208,7 @@ func (s *scanner) dateField() (value, width int) {
 		return value, width
 	}
 	word := s.word()
-	if i := slices.IndexFunc(months, func(names []string) bool { return startsWithAny(word, names) }); i >= 0 {
+	if i := slices.IndexFunc(months, func(names []string) bool { return word != "" && startsWithAny(word, names) }); i >= 0 {
 		return i + 1, -1
 	}
 	return 0, 0

@@ -22,10 +22,13 @@ type periodColumn struct {
 func findPeriodColumns(sheet *table.Sheet) (*table.Reader, []periodColumn) {
 	const shortestDay, headerRows = 23, 100
 	for i := range min(len(sheet.Head), headerRows) {
+		if sheet.Head[i].Len() < shortestDay {
+			continue
+		}
 		var periods []periodColumn
 		for column, text := range sheet.Head[i].Texts() {
 			p, ok := parsePeriodName(text)
-			if p.index = column; p.clock.form != noDate && len(periods) == 0 && sheet.Head[i].Len() > shortestDay && table.IsNumber(sheet.Head[i].Text(column+2)) {
+			if p.index = column; p.clock.form != noDate && len(periods) == 0 && table.IsNumber(sheet.Head[i].Text(column+2)) {
 				return nil, nil // the data have begun
 			} else if ok {
 				periods = append(periods, p)

@@ -36,9 +36,16 @@ func builtInZone(name string) *time.Location {
 	if name == "" {
 		return nil
 	}
-	zone, _ := time.LoadLocation(name)
-	return zone
+	zone, ok := loadedZones.Load(name)
+	if !ok {
+		loaded, _ := time.LoadLocation(name)
+		zone, _ = loadedZones.LoadOrStore(name, loaded)
+	}
+	return zone.(*time.Location)
 }
+
+// loadedZones spares a folder of daily files from parsing a zone for each.
+var loadedZones sync.Map
 
 func orUTC(zone *time.Location) *time.Location {
 	if zone == nil {

@@ -40,7 +40,12 @@ func (s spelling) valid() bool { return !math.IsNaN(s.point) || !math.IsNaN(s.co
 func (s spelling) ambiguous() bool { return s.valid() && s.proves() == 0 && s.point != s.comma }
 
 // IsNumber reports whether text is a finite number under either decimal mark.
-func IsNumber(text string) bool { return spell(text).valid() }
+func IsNumber(text string) bool {
+	if _, ok := plain(text, '.'); ok {
+		return true
+	}
+	return !strings.Contains(text, ":") && spell(text).valid()
+}
 
 // Missing reports whether text is empty or a usual mark for no value.
 func Missing(text string) bool {
