@@ -82,8 +82,8 @@ func (r *reader) account(pieces []piece) {
 		}
 	}
 	outside := 0
-	for i := range r.records {
-		if rec := &r.records[i]; rec.length > 0 && (rec.start < pieces[0].start || rec.start > pieces[len(pieces)-1].start) {
+	for _, rec := range r.records {
+		if rec.length > 0 && (rec.instant() < pieces[0].start || rec.instant() > pieces[len(pieces)-1].start) {
 			outside++
 		}
 	}
@@ -111,6 +111,6 @@ func (r *reader) report(t *track) {
 func (r *reader) warnOfPlaceholders(pieces []piece) {
 	placeholders := []float64{-9999, -9999.99, -99999, -999999, 99999, 99999.99, 999999}
 	if i := slices.IndexFunc(pieces, func(p piece) bool { return slices.Contains(placeholders, p.value) }); i >= 0 && r.goal != loadGoal {
-		r.warnf("%s has the %s %v, which was kept. If it stands for no value, empty such cells.", r.place(&r.records[pieces[i].record]), r.goal.noun, pieces[i].value)
+		r.warnf("%s has the %s %v, which was kept. If it stands for no value, empty such cells.", r.place(r.records[pieces[i].record]), r.goal.noun, pieces[i].value)
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math"
 	"slices"
+	"sync"
 	"time"
 
 	"github.com/bidsim/bidsim/internal/invalid"
@@ -22,7 +23,7 @@ func (r *reader) settleClock() error {
 		r.placeDays()
 		return nil
 	}
-	finest := shortestStep(r.records)
+	finest := sync.OnceValue(func() int64 { return shortestStep(r.records) })
 	for _, p := range r.parts {
 		records := r.records[p.first:p.end]
 		if p.numbered || p.hasIntervals {
@@ -42,19 +43,16 @@ func (r *reader) settleClock() error {
 }
 
 // distinctTimes returns the records' times in order, as instants where known.
-func distinctTimes(records []record) []int64 {
+func distinctTimes(records []*record) []int64 {
 	times := make([]int64, len(records))
 	for i := range records {
-		times[i] = records[i].comparable()
+		times[i] = records[i].instant()
 	}
 	slices.Sort(times)
 	return slices.Compact(times)
 }
 
-// comparable returns a time that orders the record among its file's others.
-func (rec *record) comparable() int64 { return rec.wall() - int64(rec.offset) }
-
-func shortestStep(records []record) int64 {
+func shortestStep(records []*record) int64 {
 	times, step := distinctTimes(records), int64(math.MaxInt64)
 	for i := 1; i < len(times); i++ {
 		step = min(step, times[i]-times[i-1])
@@ -66,12 +64,12 @@ func (r *reader) settleDaily() error {
 	var dated, timed *part
 	for _, p := range r.parts {
 		records := r.records[p.first:p.end]
-		step := shortestStep(records)
-		hasClock := slices.ContainsFunc(records, func(rec record) bool { return rec.hasClock })
+		p.step = shortestStep(records)
+		hasClock := slices.ContainsFunc(records, func(rec *record) bool { return rec.hasClock })
 		switch {
-		case p.numbered || step < 23*hour || records[0].length > 0:
+		case p.numbered || p.step < 23*hour || records[0].length > 0:
 			timed = p
-		case !hasClock || step < math.MaxInt64:
+		case !hasClock || p.step < math.MaxInt64:
 			dated = p
 		}
 	}
@@ -85,18 +83,18 @@ func (r *reader) settleDaily() error {
 // placeDays dates daily values. One stamped with an instant, such as 23:00 UTC,
 // is for the day that starts nearest to it.
 func (r *reader) placeDays() {
-	for i := range r.records {
-		rec := &r.records[i]
-		if rec.start, rec.length = int64(rec.date)*day, day; rec.seconds > 12*hour && rec.offset == 0 && (rec.hasOffset || r.parts[rec.part].zone == time.UTC) {
-			rec.start += day
+	for _, rec := range r.records {
+		if rec.seconds > 12*hour && rec.offset == 0 && (rec.hasOffset || r.parts[rec.part].zone == time.UTC) {
+			rec.date++
 			r.warnf("The daily stamps are late in the day in UTC, and were taken as the next day's local midnight.")
 		}
+		rec.seconds, rec.offset, rec.length = 0, 0, day
 	}
 }
 
 // closeDays rewrites 00:00 as 24:00 where every day lists it beside its last
 // hours and under the same date, as a spreadsheet shows hour ending 24.
-func closeDays(records []record) {
+func closeDays(records []*record) {
 	var midnights []*record
 	for i := range records {
 		if records[i].seconds != 0 {
@@ -106,7 +104,7 @@ func closeDays(records []record) {
 			return j >= 0 && j < len(records) && records[j].date == records[i].date && records[j].seconds >= from
 		}
 		if isLate(i-1, 23*hour) && isLate(i-2, 22*hour) || isLate(i+1, 23*hour) && isLate(i+2, 22*hour) {
-			midnights = append(midnights, &records[i])
+			midnights = append(midnights, records[i])
 		} else {
 			return
 		}
@@ -117,22 +115,21 @@ func closeDays(records []record) {
 }
 
 // stampsEnd reports whether a part's times end their intervals.
-func (r *reader) stampsEnd(p *part, records []record) bool {
+func (r *reader) stampsEnd(p *part, records []*record) bool {
 	if r.Stamps != "" {
 		return r.Stamps == "end"
 	}
-	first := slices.MinFunc(records, func(a, b record) int { return cmp.Compare(a.wall(), b.wall()) })
-	last := slices.MaxFunc(records, func(a, b record) int { return cmp.Compare(a.wall(), b.wall()) })
-	step := shortestStep(records)
+	first := slices.MinFunc(records, func(a, b *record) int { return cmp.Compare(a.wall(), b.wall()) })
+	last := slices.MaxFunc(records, func(a, b *record) int { return cmp.Compare(a.wall(), b.wall()) })
 	// From one step after midnight up to midnight is how ends of intervals run.
-	runsToMidnight := int64(first.seconds) == step && last.seconds%day == 0 && p.zone != time.UTC && (!first.hasOffset || first.offset != 0)
+	runsToMidnight := int64(first.seconds) == p.step && last.seconds%day == 0 && p.zone != time.UTC && (!first.hasOffset || first.offset != 0)
 	ends := false
 	switch {
 	case p.edge == "start", first.length > 0 || last.length > 0:
-	case p.edge == "end", p.market.stampsEnd, slices.ContainsFunc(records, func(rec record) bool { return rec.seconds == day }) &&
-		!slices.ContainsFunc(records, func(rec record) bool { return rec.seconds == 0 }):
+	case p.edge == "end", p.market.stampsEnd, slices.ContainsFunc(records, func(rec *record) bool { return rec.seconds == day }) &&
+		!slices.ContainsFunc(records, func(rec *record) bool { return rec.seconds == 0 }):
 		ends = true
-	case runsToMidnight && step < hour:
+	case runsToMidnight && p.step < hour:
 		r.warnf("The times run from just after midnight to midnight, so each was taken as the end of its interval; --stamps start overrides that.")
 		ends = true
 	case runsToMidnight:
@@ -147,8 +144,8 @@ func (r *reader) stampsEnd(p *part, records []record) bool {
 }
 
 // inferLengths gives each record without a length the spacing of its neighbours,
-// which may change within a file.
-func inferLengths(records []record, ends bool, finest int64) {
+// which may change within a file. A lone time takes the finest of all files.
+func inferLengths(records []*record, ends bool, finest func() int64) {
 	times := distinctTimes(records)
 	direction := 1
 	if ends {
@@ -165,10 +162,10 @@ func inferLengths(records []record, ends bool, finest int64) {
 		if records[k].length > 0 {
 			continue
 		}
-		i, _ := slices.BinarySearch(times, records[k].comparable())
+		i, _ := slices.BinarySearch(times, records[k].instant())
 		length := gap(i)
 		if len(times) == 1 {
-			length = finest
+			length = finest()
 		} else if length != gap(i+direction) || length > hour {
 			length = min(length, gap(i-direction))
 		}
@@ -185,7 +182,7 @@ func (r *reader) stampZone(p *part) *time.Location {
 }
 
 // placeRecords gives a part's records their instants.
-func (r *reader) placeRecords(p *part, records []record) error {
+func (r *reader) placeRecords(p *part, records []*record) error {
 	zone := r.stampZone(p)
 	clock := &wallClock{zone: orUTC(zone)}
 	if p.numbered || p.hasIntervals || p.ends {
@@ -202,27 +199,27 @@ func (r *reader) placeRecords(p *part, records []record) error {
 	descending := records[0].wall() > records[len(records)-1].wall()
 	seen := map[int64]int{}
 	for k := range records {
-		rec := &records[k]
+		rec := records[k]
 		if descending {
-			rec = &records[len(records)-1-k]
+			rec = records[len(records)-1-k]
 		}
 		wall, back := rec.wall(), int64(0)
 		if p.ends {
 			back = int64(rec.length)
 		}
 		if rec.hasOffset {
-			rec.start = rec.comparable() - back
+			rec.startAt(rec.instant() - back)
 			continue
 		} else if asLabels[rec.date] <= asReadings[rec.date] {
 			wall, back = wall-back, 0
 		}
 		early, late, n := clock.instants(wall)
-		rec.start = early - back
+		rec.startAt(early - back)
 		switch {
 		case n == 0:
 			r.dropSkipped(rec, zone)
 		case n == 2 && (rec.repeated || !p.flagged && seen[wall]%2 == 1):
-			rec.start = late - back
+			rec.startAt(late - back)
 		}
 		if n == 2 && !rec.repeated {
 			seen[wall]++
@@ -233,7 +230,7 @@ func (r *reader) placeRecords(p *part, records []record) error {
 
 // misfits counts, by date, the ends that fall in a skipped hour, or repeat outside a
 // repeated one.
-func misfits(records []record, clock *wallClock, asLabels bool) map[int32]int {
+func misfits(records []*record, clock *wallClock, asLabels bool) map[int32]int {
 	count, seen := map[int32]int{}, map[int64]bool{}
 	for i := range records {
 		wall := records[i].wall()
@@ -254,7 +251,7 @@ func (r *reader) dropSkipped(rec *record, zone *time.Location) {
 	if !math.IsNaN(rec.value) {
 		r.warnf("The file has values for hours that the clocks of %s skip, and these were left out. "+
 			"That is right if it has 24 rows a day in local time; if it is in standard time or UTC, give that with --timezone, such as UTC%+d.",
-			ZoneName(zone), offsetAt(zone, rec.start-day)/hour)
+			ZoneName(zone), offsetAt(zone, rec.instant()-day)/hour)
 	}
 	rec.value, rec.load, rec.length = math.NaN(), math.NaN(), 0
 }

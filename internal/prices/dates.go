@@ -15,8 +15,7 @@ func (r *reader) settleDates() error {
 	if err != nil {
 		return err
 	}
-	for i := range r.records {
-		rec := &r.records[i]
+	for i, rec := range r.records {
 		date, ok := rec.stamp.date(dayFirst)
 		if !ok {
 			return invalid.Errorf("%s: %s is not a date with the %s first: correct it, or change --date-order", r.place(rec), rec.written(), firstName(dayFirst))
@@ -48,7 +47,7 @@ func (r *reader) isDayFirst() (bool, error) {
 	}
 	var dayFirst, dayLast, doubtful *record
 	for i := len(r.records) - 1; i >= 0; i-- {
-		switch rec := &r.records[i]; {
+		switch rec := r.records[i]; {
 		case rec.form == monthFirst || rec.first == rec.second:
 		case rec.first > 12:
 			dayFirst = rec

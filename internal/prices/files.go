@@ -67,7 +67,7 @@ func (r *reader) scanAll(ctx context.Context, paths []string) error {
 			}
 			passed = append(passed, absent...)
 		}
-		if !slices.ContainsFunc(r.records[before:], func(rec record) bool { return !math.IsNaN(rec.value) }) {
+		if !slices.ContainsFunc(r.records[before:], func(rec *record) bool { return !math.IsNaN(rec.value) }) {
 			return r.nothingIn(path, passed)
 		}
 		if passed = filter(passed, func(err error) bool { return !errors.Is(err, errOtherSeries) }); len(passed) > 0 {

@@ -19,10 +19,13 @@ type track struct {
 
 // A piece is a value over an interval, and the index of its record.
 type piece struct {
-	start, length int64
-	value         float64
-	record        int
+	start          int64
+	value          float64
+	length, record int32
 }
+
+func (p piece) end() int64    { return p.start + int64(p.length) }
+func (p piece) middle() int64 { return p.start + int64(p.length/2) }
 
 // A grid divides time into the series' hours or days.
 type grid struct {
@@ -30,17 +33,17 @@ type grid struct {
 	size        int
 }
 
-func (g grid) slot(p piece) int { return int(floorDiv(p.start+p.length/2-g.start, g.step)) }
+func (g grid) slot(p piece) int { return int(floorDiv(p.middle()-g.start, g.step)) }
 
 func (r *reader) pieces(value func(*record) float64) []piece {
 	pieces := make([]piece, 0, len(r.records))
-	for i := range r.records {
-		if rec := &r.records[i]; !math.IsNaN(value(rec)) {
-			pieces = append(pieces, piece{rec.start, int64(rec.length), value(rec), i})
+	for i, rec := range r.records {
+		if !math.IsNaN(value(rec)) {
+			pieces = append(pieces, piece{rec.instant(), value(rec), rec.length, int32(i)})
 		}
 	}
 	slices.SortFunc(pieces, func(a, b piece) int {
-		return cmp.Or(cmp.Compare(a.start, b.start), cmp.Compare(b.length, a.length), a.record-b.record)
+		return cmp.Or(cmp.Compare(a.start, b.start), cmp.Compare(b.length, a.length), cmp.Compare(a.record, b.record))
 	})
 	return pieces
 }
@@ -54,7 +57,7 @@ func (r *reader) gridFor(pieces []piece) grid {
 		g.step = hour
 		if first.length < hour || first.start%(15*minute) != 0 {
 			offset := offsetAt(orUTC(r.series.Location), first.start)
-			g.start = floorDiv(first.start+first.length/2+offset, hour)*hour - offset
+			g.start = floorDiv(first.middle()+offset, hour)*hour - offset
 		}
 	}
 	for _, p := range pieces {
@@ -80,7 +83,7 @@ func (r *reader) average(pieces []piece, g grid) (*track, error) {
 			return nil, err
 		}
 		whole := merge(group)
-		if t.values[slot] = whole.value; whole.length < g.step {
+		if t.values[slot] = whole.value; int64(whole.length) < g.step {
 			t.partialHours++
 		}
 	}
@@ -136,7 +139,7 @@ func (r *reader) dropRepeats(pieces []piece, t *track) ([]piece, error) {
 func (r *reader) dropOverlaps(pieces []piece, t *track) ([]piece, error) {
 	overlap := false
 	for i := 1; i < len(pieces); i++ {
-		overlap = overlap || pieces[i].start < pieces[i-1].start+pieces[i-1].length
+		overlap = overlap || pieces[i].start < pieces[i-1].end()
 	}
 	if !overlap {
 		return pieces, nil
@@ -155,7 +158,7 @@ func (r *reader) dropOverlaps(pieces []piece, t *track) ([]piece, error) {
 		t.duplicates += len(pieces) - 1
 		return []piece{chosen}, nil
 	}
-	slices.SortFunc(versions, func(a, b piece) int { return a.record - b.record })
+	slices.SortFunc(versions, func(a, b piece) int { return cmp.Compare(a.record, b.record) })
 	var err error
 	chosen.value, err = r.settleConflict(versions)
 	t.conflicts++
@@ -167,7 +170,7 @@ func (r *reader) dropOverlaps(pieces []piece, t *track) ([]piece, error) {
 func (r *reader) settleConflict(rivals []piece) (float64, error) {
 	a := rivals[0]
 	b := rivals[slices.IndexFunc(rivals, func(p piece) bool { return p.value != a.value })]
-	first, second := &r.records[a.record], &r.records[b.record]
+	first, second := r.records[a.record], r.records[b.record]
 	if first.set != second.set && (r.Duplicates == "" || slices.ContainsFunc(r.keys.keys, func(k *key) bool { return k.identifies && k.varies })) {
 		if err := r.labelsError(first, second); err != nil {
 			return 0, err
@@ -179,7 +182,11 @@ func (r *reader) settleConflict(rivals []piece) (float64, error) {
 	case "last":
 		return rivals[len(rivals)-1].value, nil
 	case "mean":
-		return merge(rivals).value, nil
+		mean := 0.0
+		for i, p := range rivals {
+			mean += (p.value - mean) / float64(i+1)
+		}
+		return mean, nil
 	}
 	when := r.series.Show(time.Unix(a.start, 0))
 	other := r.place(second)

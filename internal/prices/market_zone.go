@@ -43,8 +43,7 @@ func (r *reader) settleZone() (err error) {
 // UTC, and a record in UTC and one without a zone, if there are such.
 func (r *reader) sightings() (sightings []sighting, inUTC, isWall *record) {
 	local := false
-	for i := range r.records {
-		rec := &r.records[i]
+	for _, rec := range r.records {
 		offset := int64(rec.offset)
 		switch {
 		case rec.localMinutes != noOffset:
@@ -60,8 +59,8 @@ func (r *reader) sightings() (sightings []sighting, inUTC, isWall *record) {
 		}
 		local = local || offset != 0
 		// One an hour is enough.
-		if n := len(sightings); n == 0 || sightings[n-1].offset != offset || sightings[n-1].instant/hour != rec.comparable()/hour {
-			sightings = append(sightings, sighting{rec.comparable(), offset})
+		if n := len(sightings); n == 0 || sightings[n-1].offset != offset || sightings[n-1].instant/hour != rec.instant()/hour {
+			sightings = append(sightings, sighting{rec.instant(), offset})
 		}
 	}
 	if !local {
@@ -91,7 +90,7 @@ func (r *reader) checkZone(implied *time.Location, sightings []sighting) {
 	}
 }
 
-func differ(a, b *time.Location, records []record) bool {
+func differ(a, b *time.Location, records []*record) bool {
 	for i := range records {
 		if noon := int64(records[i].date)*day + 12*hour; (i == 0 || records[i].date != records[i-1].date) && offsetAt(a, noon) != offsetAt(b, noon) {
 			return true

@@ -11,11 +11,10 @@ import (
 )
 
 // timePeriods turns numbered hours and periods into times of day and lengths.
-func (r *reader) timePeriods(p *part, records []record) error {
+func (r *reader) timePeriods(p *part, records []*record) error {
 	tops := map[int32]int16{}
 	lowest, highest, intervals := int16(math.MaxInt16), int16(0), int16(1)
-	for i := range records {
-		rec := &records[i]
+	for _, rec := range records {
 		if !p.numbered { // an hour written 01:00, beside numbered intervals
 			rec.number = int16(rec.seconds / hour)
 		}
@@ -31,12 +30,11 @@ func (r *reader) timePeriods(p *part, records []record) error {
 		// A file of one interval does not show how many there are.
 		if intervals = map[int16]int16{2: 2, 4: 4, 6: 6, 12: 12}[intervals]; p.market.name == "ERCOT" {
 			intervals = 4
-		} else if intervals == 0 && slices.ContainsFunc(records, func(rec record) bool { return rec.interval > 1 }) {
+		} else if intervals == 0 && slices.ContainsFunc(records, func(rec *record) bool { return rec.interval > 1 }) {
 			return invalid.Errorf("%s: its hours are not divided into 2, 4, 6 or 12 intervals: give whole hours", p.name)
 		}
 	}
-	for i := range records {
-		rec := &records[i]
+	for _, rec := range records {
 		rec.length = lengths[rec.date]
 		rec.seconds = (int32(rec.number) - base) * rec.length
 		if p.hasIntervals && intervals > 1 {
@@ -103,10 +101,10 @@ func (d *periodDay) has(test func(start int64) bool) bool {
 
 // placeCountedDays gives instants to the days whose periods are counted from
 // midnight, 23 or 25 hours of them, rather than named after the wall clock.
-func (r *reader) placeCountedDays(p *part, records []record, clock *wallClock, zoneKnown bool) error {
+func (r *reader) placeCountedDays(p *part, records []*record, clock *wallClock, zoneKnown bool) error {
 	days := map[int32][]*record{}
-	for i := range records {
-		if rec := &records[i]; !rec.hasOffset && !math.IsNaN(rec.value) {
+	for _, rec := range records {
+		if !rec.hasOffset && !math.IsNaN(rec.value) {
 			days[rec.date] = append(days[rec.date], rec)
 		}
 	}

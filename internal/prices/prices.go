@@ -110,7 +110,7 @@ type reader struct {
 
 	series  *Series
 	parts   []*part
-	records []record
+	records []*record // pointers, so that growth copies little
 	keys    keyIndex
 }
 

@@ -34,11 +34,16 @@ type record struct {
 	localMinutes    int16
 	date            int32 // days from 1970, once the order of day and month is known
 	part, line, set int32 // set numbers the row's labels
-	start           int64 // the instant, once the clock is known
 	value, load     float64
 }
 
 func (rec *record) wall() int64 { return int64(rec.date)*day + int64(rec.seconds) }
+
+// instant returns the record's time less its offset. Before the clock is settled
+// that only orders it among its file's others; afterwards it is its start.
+func (rec *record) instant() int64 { return rec.wall() - int64(rec.offset) }
+
+func (rec *record) startAt(instant int64) { rec.offset = int32(rec.wall() - instant) }
 
 // A part is what remains to be known of a sheet once its rows are records.
 type part struct {
@@ -54,6 +59,8 @@ type part struct {
 	numbered, flagged   bool
 	// hasIntervals is set if the hours are divided into numbered parts.
 	hasIntervals bool
+	// step is the shortest spacing of its times.
+	step int64
 	// ends is set, with the clock, if the times end their intervals.
 	ends bool
 }
@@ -91,7 +98,7 @@ func (r *reader) scanSheet(ctx context.Context, sheet *table.Sheet) error {
 		return markedf(errAbsent, "%s has no series %q: %s", sheet.Name, r.Series, suggest(r.Series, labels(r.best(l, l.numbers()))))
 	case p.end == p.first:
 		return errOtherSeries
-	case !slices.ContainsFunc(r.records[p.first:], func(rec record) bool { return !math.IsNaN(rec.value) }):
+	case !slices.ContainsFunc(r.records[p.first:], func(rec *record) bool { return !math.IsNaN(rec.value) }):
 		r.records = r.records[:p.first]
 		return markedf(errAbsent, "%s has no values in %q: choose another series, or export it again", sheet.Name, p.valueName)
 	}
@@ -218,7 +225,7 @@ func (s *scan) row() error {
 			return invalid.Errorf("%w, or give --load-series none", err)
 		}
 	}
-	s.records = append(s.records, rec)
+	s.records = append(s.records, new(rec))
 	return nil
 }
 
@@ -235,7 +242,7 @@ func (s *scan) periodsRow(rec record, timeErr error) error {
 		}
 		rec.value, rec.number = value*s.factor, int16(p.number)
 		rec.hasClock, rec.seconds, rec.length, rec.repeated = true, p.clock.seconds, p.clock.length, p.clock.repeated
-		s.records = append(s.records, rec)
+		s.records = append(s.records, new(rec))
 	}
 	return nil
 }

@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"github.com/parquet-go/parquet-go"
+	"github.com/parquet-go/parquet-go/deprecated"
 	"github.com/xuri/excelize/v2"
 
 	"github.com/bidsim/bidsim/internal/invalid"
@@ -116,18 +117,20 @@ func TestLimits(t *testing.T) {
 
 func TestParquetTypes(t *testing.T) {
 	type row struct {
-		At      time.Time `parquet:"at,timestamp(nanosecond)"`
-		Wall    int64     `parquet:"wall,timestamp(millisecond:local)"`
-		Day     int32     `parquet:"day,date"`
-		Single  float32   `parquet:"single"`
-		Cents   int64     `parquet:"cents,decimal(2:18)"`
-		Wide    [2]byte   `parquet:"wide,decimal(1:4)"`
-		Nothing *float64  `parquet:"nothing,optional"`
-		Flag    bool      `parquet:"flag"`
+		At      time.Time        `parquet:"at,timestamp(nanosecond)"`
+		Wall    int64            `parquet:"wall,timestamp(millisecond:local)"`
+		Day     int32            `parquet:"day,date"`
+		Single  float32          `parquet:"single"`
+		Cents   int64            `parquet:"cents,decimal(2:18)"`
+		Wide    [2]byte          `parquet:"wide,decimal(1:4)"`
+		Nothing *float64         `parquet:"nothing,optional"`
+		Flag    bool             `parquet:"flag"`
+		Old     deprecated.Int96 `parquet:"old"`
 	}
 	at := time.Date(2024, 1, 31, 13, 0, 0, 0, time.UTC)
+	notes := parquet.KeyValueMetadata("pandas", `{"columns": [{"field_name": "at", "metadata": {"timezone": "+10:00"}}]}`)
 	var out bytes.Buffer
-	if err := parquet.Write(&out, []row{{at, at.UnixMilli(), 19753, 31.04, -1234, [2]byte{0xff, 0x85}, nil, true}}); err != nil {
+	if err := parquet.Write(&out, []row{{at, at.UnixMilli(), 19753, 31.04, -1234, [2]byte{0xff, 0x85}, nil, true, deprecated.Int96{0, 0, 2460341}}}, notes); err != nil {
 		t.Fatal(err)
 	}
 	r, err := Open(save(t, out.String()))
@@ -135,7 +138,7 @@ func TestParquetTypes(t *testing.T) {
 		t.Fatal(err)
 	}
 	defer r.Close()
-	want := []string{"2024-01-31T13:00:00Z", "2024-01-31T13:00:00", "2024-01-31", "31.04", "-12.34", "-12.3", "", "true"}
+	want := []string{"2024-01-31T23:00:00+10:00", "2024-01-31T13:00:00", "2024-01-31", "31.04", "-12.34", "-12.3", "", "true", "2024-01-31T00:00:00Z"}
 	if got := r.Sample[0].Texts(); !slices.Equal(got, want) {
 		t.Errorf("got %q, want %q", got, want)
 	}

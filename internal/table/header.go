@@ -177,6 +177,8 @@ func (s *Sheet) headerByShape(body shape) int {
 			if 2*f.filled > f.columns {
 				return i
 			}
+		case i == 0 && slices.Equal(row.cells, []string{"", "0"}): // pandas, for a series without a name
+			return i
 		case f.isData():
 			if 2*most <= f.columns && f.names > 0 && body.fit(&s.Head[min(i+1, len(s.Head)-1)]).names == 0 && most < f.filled-1 {
 				return i // such as "time,51217,51288"

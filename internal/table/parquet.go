@@ -1,7 +1,9 @@
 package table
 
 import (
+	"cmp"
 	"encoding/binary"
+	"encoding/json"
 	"errors"
 	"io"
 	"math"
@@ -50,12 +52,13 @@ func (f *File) openParquet(b blob) (*Sheet, error) {
 				}
 			}
 		}
+		zones := pandasZones(file)
 		for _, field := range file.Schema().Fields() {
 			if !field.Leaf() || field.Repeated() {
 				return invalid.Errorf("%s: column %q holds lists or records: save a flat table", b.name, field.Name())
 			}
 			p.header = append(p.header, field.Name())
-			p.readers = append(p.readers, cellReaderFor(field.Type()))
+			p.readers = append(p.readers, cellReaderFor(field.Type(), zones[field.Name()]))
 		}
 		p.want, p.rows = int(file.NumRows()), parquet.NewGenericReader[any](file)
 		return nil
@@ -112,37 +115,65 @@ func (p *parquetRows) read(row *Row) error {
 	})
 }
 
-func cellReaderFor(t parquet.Type) cellReader {
+// pandasZones returns the zone of each column of times, as pandas notes it beside
+// the data, which Parquet itself holds in UTC. A column without one has noZone.
+func pandasZones(file *parquet.File) map[string]*time.Location {
+	var notes struct {
+		Columns []struct {
+			Name     string `json:"field_name"`
+			Type     string `json:"pandas_type"`
+			Metadata struct{ Timezone string }
+		}
+	}
+	text, _ := file.Lookup("pandas")
+	_ = json.Unmarshal([]byte(text), &notes) // the notes are optional
+	zones := map[string]*time.Location{}
+	for _, column := range notes.Columns {
+		name := column.Metadata.Timezone
+		if fixed, err := time.Parse("-07:00", name); err == nil {
+			_, offset := fixed.Zone()
+			zones[column.Name] = time.FixedZone(name, offset)
+		} else if zone, err := time.LoadLocation(name); err == nil && name != "" {
+			zones[column.Name] = zone
+		} else if column.Type == "datetime" {
+			zones[column.Name] = noZone
+		}
+	}
+	return zones
+}
+
+var noZone = time.FixedZone("", 0)
+
+func cellReaderFor(t parquet.Type, zone *time.Location) cellReader {
 	const wallClock = "2006-01-02T15:04:05"
-	asTime := func(layout string, unit time.Duration) cellReader {
+	zone = cmp.Or(zone, time.UTC)
+	asTime := func(layout string, zone *time.Location, unit time.Duration) cellReader {
 		return func(v parquet.Value) (string, float64) {
 			seconds := math.Round(plainNumber(v) * unit.Seconds())
-			return time.Unix(int64(seconds), 0).UTC().Format(layout), math.NaN()
+			return time.Unix(int64(seconds), 0).In(zone).Format(layout), math.NaN()
 		}
 	}
 	if logical := t.LogicalType(); logical != nil {
 		switch l := logical.Value.(type) {
 		case *format.TimestampType:
 			if l.IsAdjustedToUTC {
-				return asTime(time.RFC3339, l.Unit.Value.Duration())
+				return asTime(time.RFC3339, zone, l.Unit.Value.Duration())
 			}
-			return asTime(wallClock, l.Unit.Value.Duration())
+			return asTime(wallClock, time.UTC, l.Unit.Value.Duration())
 		case *format.DateType:
-			return asTime(time.DateOnly, 24*time.Hour)
+			return asTime(time.DateOnly, time.UTC, 24*time.Hour)
 		case *format.TimeType:
-			return asTime(time.TimeOnly, l.Unit.Value.Duration())
+			return asTime(time.TimeOnly, time.UTC, l.Unit.Value.Duration())
 		case *format.DecimalType:
 			return func(v parquet.Value) (string, float64) { return "", plainNumber(v) / math.Pow10(int(l.Scale)) }
 		}
 	}
 	switch t.Kind() {
-	case parquet.Int96: // nanoseconds and a Julian day, in no stated zone
-		return func(v parquet.Value) (string, float64) {
-			const julian1970 = 2440588
-			parts := v.Int96()
-			nanoseconds := int64(parts[1])<<32 | int64(parts[0])
-			return time.Unix((int64(parts[2])-julian1970)*86400, nanoseconds).UTC().Format(wallClock), math.NaN()
+	case parquet.Int96: // the old form of a timestamp, in UTC as Spark writes it
+		if zone == noZone {
+			return asTime(wallClock, time.UTC, time.Second)
 		}
+		return asTime(time.RFC3339, zone, time.Second)
 	case parquet.Boolean, parquet.ByteArray, parquet.FixedLenByteArray:
 		return func(v parquet.Value) (string, float64) {
 			return trim(strings.ToValidUTF8(v.String(), "\ufffd")), math.NaN()
@@ -157,6 +188,10 @@ func plainNumber(v parquet.Value) float64 {
 		return float64(v.Int32())
 	case parquet.Int64:
 		return float64(v.Int64())
+	case parquet.Int96: // nanoseconds and a Julian day, as seconds since 1970
+		const julian1970 = 2440588
+		parts := v.Int96()
+		return (float64(parts[2])-julian1970)*86400 + float64(uint64(parts[1])<<32|uint64(parts[0]))/1e9
 	case parquet.Double:
 		return v.Double()
 	case parquet.Float: // the decimal that was meant, not its 24-bit neighbour

@@ -89,6 +89,7 @@ func TestWaysToSaveATable(t *testing.T) {
 		"pnl\n-1 234.5\n20\n0.125\n",
 		"-1234.5\n20\n0.125\n",
 		"1,-1234.5\n2,20\n3,0.125\n",
+		",0\n0,-1234.5\n1,20\n2,0.125\n",
 		",loss\n0,-1234.5\n1,20\n2,0.125\n",
 	} {
 		wantLosses(t, content)
