@@ -10,6 +10,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
+	"pgregory.net/rapid"
 
 	"github.com/bidsim/bidsim/internal/synthetic"
 	"github.com/bidsim/bidsim/models"
@@ -145,4 +146,15 @@ func TestSeasonsAndSpikesKeepTheirWidth(t *testing.T) {
 	if spike := rangeOf(pathAt(m, 1, 1010, 1), 0); math.Abs(spike-1500) > 50 {
 		t.Errorf("a spike has the range %v, and the history's have 1,500", spike)
 	}
+}
+
+func TestRankingAgreesWithBinarySearch(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		price := rapid.OneOf(rapid.Float64Range(-1e4, 1e4), rapid.SampledFrom([]float64{0, 20, 20.001, 9000}))
+		sorted := slices.Sorted(slices.Values(rapid.SliceOfN(price, 1, 60).Draw(t, "pool")))
+		r, x := newRanking(sorted), price.Draw(t, "price")
+		if want, _ := slices.BinarySearch(sorted, x); r.below(x) != want {
+			t.Fatalf("rank %d, want %d", r.below(x), want)
+		}
+	})
 }

@@ -41,7 +41,7 @@ type donor struct {
 
 // A pool holds like days, in ascending order of mean price.
 type pool struct {
-	means  []float64
+	means  ranking
 	donors []donor
 	// floor is the lowest hourly price among them.
 	floor float64
@@ -106,7 +106,8 @@ func (m *Model) nearest(days []int, month time.Month) []int {
 func (p *pools) newPool(m *Model, days []int, spikes *pool) *pool {
 	days = slices.Clone(days)
 	slices.SortFunc(days, func(a, b int) int { return cmp.Or(cmp.Compare(m.daily.Price[a], m.daily.Price[b]), a-b) })
-	like := &pool{means: make([]float64, len(days)), donors: make([]donor, len(days)), floor: math.Inf(1), spikes: spikes}
+	means := make([]float64, len(days))
+	like := &pool{donors: make([]donor, len(days)), floor: math.Inf(1), spikes: spikes}
 	for i, t := range days {
 		// Dear days tend to be surprisingly wide. Left in, that would widen a dear
 		// path day after day, so a surprise counts against its neighbours' mean.
@@ -117,8 +118,9 @@ func (p *pools) newPool(m *Model, days []int, spikes *pool) *pool {
 		d := m.donor(t)
 		d.spike = spikes == nil
 		d.perSpell, d.surprise = math.Exp(-p.spells[t]), surpriseBoost*(p.surprises[t]-typical)
-		like.means[i], like.donors[i], like.floor = d.meanPrice, d, min(like.floor, d.meanPrice-d.dip)
+		means[i], like.donors[i], like.floor = d.meanPrice, d, min(like.floor, d.meanPrice-d.dip)
 	}
+	like.means = newRanking(means)
 	return like
 }
 
@@ -155,22 +157,11 @@ func (m *Model) hours(values []float64, t int) *[models.HoursPerDay]float64 {
 
 // draw picks, by the given random bits, one of the days nearest in rank to price.
 func (p *pool) draw(price float64, bits uint64) *donor {
-	if price > p.means[len(p.means)-1] {
+	rank := p.means.below(price)
+	if rank == len(p.donors) {
 		p = p.spikes
+		rank = p.means.below(price)
 	}
-	// Halving without branches: the comparisons are as good as random.
-	rank := 0
-	for span := len(p.means); span > 1; span -= span / 2 {
-		rank += span / 2 * below(p.means[rank+span/2-1], price)
-	}
-	rank += below(p.means[rank], price)
-	first, end := max(rank-reach, 0), min(rank+reach, len(p.means))
+	first, end := max(rank-reach, 0), min(rank+reach, len(p.donors))
 	return &p.donors[first+int((bits>>32)*uint64(end-first)>>32)]
-}
-
-func below(a, b float64) int {
-	if a < b {
-		return 1
-	}
-	return 0
 }
