@@ -35,10 +35,17 @@ func (m *Model) plan(ahead int) dayPlan {
 
 func (m *Model) loadWeights() []float64 { return m.params.b[m.layout.regressors-m.options.LoadTerms:] }
 
+// A drawnDay holds a day's mean price and load, and the bits that pick its shape.
+type drawnDay struct {
+	price, load float64
+	bits        uint64
+}
+
 type sampler struct {
 	*Model
 	intraday *intraday.Sampler
 	days     []dayPlan
+	drawn    []drawnDay
 	// y, e, square, h and loads hold the state and then the path.
 	y, e, square, h, loads []float64
 	// draws is nil when the law changes daily.
@@ -50,7 +57,7 @@ type sampler struct {
 func (m *Model) Sampler(days int) models.Sampler {
 	extend := func(past []float64) []float64 { return append(past[:len(past):len(past)], make([]float64, days)...) }
 	s := &sampler{
-		Model: m, intraday: m.hours.Sampler(days), days: make([]dayPlan, days),
+		Model: m, intraday: m.hours.Sampler(days), days: make([]dayPlan, days), drawn: make([]drawnDay, days),
 		y: extend(m.now.y), e: extend(m.now.e), square: extend(m.now.square), h: extend(m.now.h), loads: extend(m.now.loads),
 		changes: m.options.Transform == "log-change",
 	}
@@ -97,7 +104,10 @@ func (s *sampler) Sample(rng *rand.Rand, path *models.Path) (boundedDays int) {
 		if s.changes {
 			changed += y[t]
 		}
-		s.intraday.Fill(path, day, s.scale.price(level), load, rng)
+		s.drawn[day] = drawnDay{price: s.scale.price(level), load: load, bits: rng.Uint64()}
+	}
+	for day, d := range s.drawn {
+		s.intraday.Shape(path, day, d.price, d.load, d.bits)
 	}
 	return boundedDays
 }

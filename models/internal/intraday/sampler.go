@@ -92,11 +92,17 @@ func (s *Sampler) Load(day int, priceScore float64, rng *rand.Rand) float64 {
 // Fill sets a day's hourly prices, hourly loads and ShapeDay, around its mean
 // price and the mean load that Load returned.
 func (s *Sampler) Fill(path *models.Path, day int, price, load float64, rng *rand.Rand) {
+	s.Shape(path, day, price, load, rng.Uint64())
+}
+
+// Shape is Fill with its random bits already drawn. A path is quicker made by
+// simulating all its days and then shaping them, in order.
+func (s *Sampler) Shape(path *models.Path, day int, price, load float64, bits uint64) {
 	if day == 0 {
 		s.spell = s.firstSpell
 	}
 	widening := numeric.Exp(s.spell)
-	d := s.lend(path, day, price, load, rng)
+	d := s.lend(path, day, price, load, bits)
 	bySize := numeric.Clamp(s.model.size(price)*d.perSize, 0, maxStretch)
 	stretch := bySize
 	if !d.spike {
@@ -112,12 +118,12 @@ func (s *Sampler) Fill(path *models.Path, day int, price, load float64, rng *ran
 
 // FillLoad is Fill for a model that makes its own hourly prices.
 func (s *Sampler) FillLoad(path *models.Path, day int, price, load float64, rng *rand.Rand) {
-	s.lend(path, day, price, load, rng)
+	s.lend(path, day, price, load, rng.Uint64())
 }
 
-func (s *Sampler) lend(path *models.Path, day int, price, load float64, rng *rand.Rand) *donor {
+func (s *Sampler) lend(path *models.Path, day int, price, load float64, bits uint64) *donor {
 	plan := &s.days[day]
-	d := plan.pool.draw(price, rng.Uint64())
+	d := plan.pool.draw(price, bits)
 	path.ShapeDay[day] = d.day
 	if d.load == nil {
 		*hoursOf(path.Load, day) = *plan.typical
