@@ -38,10 +38,7 @@ type Reader struct {
 type columnState struct {
 	mark     byte // 0 while unknown
 	examined bool
-	// The numbers read so far, to catch an unlabelled total in the last row.
-	sum, last float64
-	nonzero   int
-	lastLine  int
+	tally
 }
 
 // Open opens the one table in a file. The wanted column names help to find its
@@ -175,55 +172,6 @@ func (r *Reader) Next() bool {
 	return false
 }
 
-// isAside reports whether the row is something other than data.
-func (r *Reader) isAside() bool {
-	column := r.row.firstFilled(0)
-	first := r.row.cells[column]
-	switch {
-	case first == "" || isDigit(first[0]):
-		return false
-	case first == "#" || strings.HasPrefix(first, "# "):
-		return true
-	case r.names != nil && first == r.names.Text(column) && slices.Equal(r.row.cells, r.names.cells):
-		return true
-	case isTotal(first):
-		r.total = r.Line()
-		return true
-	}
-	// Whatever note follows the totals is no part of the table.
-	return r.total > 0 && len(r.header) > 1 && r.row.firstFilled(column+1) < 0
-}
-
-var totalWords = []string{"total", "totals", "grand total", "subtotal", "sum", "summe", "gesamt", "average", "avg", "mean", "min", "max", "minimum", "maximum"}
-
-func isTotal(text string) bool {
-	text = strings.TrimSuffix(text, ":")
-	return slices.ContainsFunc(totalWords, func(w string) bool { return len(w) == len(text) && strings.EqualFold(w, text) })
-}
-
-// checkEnd looks for what would make the rows read so far the wrong ones: a
-// total without a label, or more of the table on another sheet.
-func (r *Reader) checkEnd() error {
-	for i, c := range r.columns {
-		const enough = 10 // numbers, for a match not to be chance
-		if above := c.sum - c.last; c.nonzero > enough && c.last != 0 && math.Abs(c.last-above) <= 1e-6*math.Abs(above) {
-			return invalid.Errorf("%s, column %q is the sum of the rows above it: delete this total", r.Sheet.Place(c.lastLine), r.header[i])
-		}
-	}
-	for {
-		sheet, err := r.file.Next()
-		if errors.Is(err, io.EOF) {
-			return errEnd
-		} else if err != nil {
-			return err
-		}
-		same := func(a, b string) bool { return Fold(a) == Fold(b) }
-		if other := sheet.Table(r.header...); slices.EqualFunc(other.header, r.header, same) && other.hasNumbers() {
-			return invalid.Errorf("%s and %s both hold such a table: keep one, or join them", r.Sheet.Name, sheet.Name)
-		}
-	}
-}
-
 // Err returns the error that ended the rows early, if any.
 func (r *Reader) Err() error {
 	if errors.Is(r.err, errEnd) {
@@ -257,9 +205,7 @@ func (r *Reader) Text(column int) string {
 func (r *Reader) Float(column int) (float64, error) {
 	x, err := r.number(column)
 	if err == nil {
-		c := &r.columns[column]
-		c.sum, c.last, c.lastLine = c.sum+x, x, r.row.Line
-		c.nonzero += count(x != 0)
+		r.columns[column].add(x, r.row, column)
 	}
 	return x, err
 }

@@ -126,6 +126,7 @@ func TestWhatCouldBeMisreadIsRefused(t *testing.T) {
 		{clean + "Subtotal,5\n4,6\n", "line 5 is a row of totals"},
 		{clean + "4,\x005\n", "line 5 has a zero byte"},
 		{dozen + ",30\n", "line 14, column \"loss\" is the sum of the rows above"},
+		{"name,loss\nA,1\nB,2\nMean,1.5\n", "could be a name or a summary"},
 		{"n;loss\n1;987\n2;1.234\n", "could be 1.234 or 1234"},
 		{"n,loss\n1,987\n2,\"1,234\"\n", "could be 1234 or 1.234"},
 		{"loss,Loss\n1,2\n", "both named"},
@@ -140,6 +141,12 @@ func TestWhatCouldBeMisreadIsRefused(t *testing.T) {
 	}
 	for _, cell := range []string{"NaN", "inf", "1e999", "0x10", "1_000", "1.2.3", "12 34", "--5", "5%", "1e", "(-5)", "#DIV/0!"} {
 		wantRefusal(t, clean+"4,"+cell+"\n", "is not a finite number")
+	}
+}
+
+func TestANumberedRowIsNoTotal(t *testing.T) {
+	if got, err := losses(save(t, "scenario,loss\n"+strings.Repeat("1,2.5\n", 12)+"13,30\n")); err != nil || len(got) != 13 {
+		t.Errorf("got %v, error %v", got, err)
 	}
 }
 
