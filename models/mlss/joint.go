@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"math"
 	"math/rand/v2"
 	"slices"
 
@@ -123,9 +124,8 @@ func (f *fitted) newDraws() *draws {
 func (d *draws) score(shock float64) float64 {
 	cell := 0
 	for span := scoreKnots / 2; span > 0; span /= 2 {
-		if d.knots[cell+span] < shock {
-			cell += span
-		}
+		// The sign bit spares a branch that would be as good as random.
+		cell += span * int(math.Float64bits(d.knots[cell+span]-shock)>>63)
 	}
 	if cell == scoreKnots-1 {
 		return scoreReach

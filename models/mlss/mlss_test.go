@@ -76,13 +76,14 @@ func TestParametersAreRecovered(t *testing.T) {
 	f, _ := kernel.discretise(0, 0)
 	var memories [hours]memory
 	var increments, spikes [hours]float64
-	var jump float64
+	var jump, jumps float64
 	m := mustFit(t, made(days, func(day, hour int) float64 {
 		if hour == 0 {
 			sampler.Draw(rng, increments[:])
 			if jump = 0; rng.Float64() < 0.025 {
 				jump = 20 + 40*rng.ExpFloat64()
 			}
+			jumps += jump
 		}
 		if spikes[hour] *= decay; hour >= 16 && hour < 20 {
 			spikes[hour] += jump
@@ -91,7 +92,7 @@ func TestParametersAreRecovered(t *testing.T) {
 	}), Options{})
 
 	s := m.Summary()
-	if evening := s.Hours[18].Up; math.Abs(evening.Decay-decay) > 0.02 || math.Abs(evening.MeanJump*float64(evening.Jumps)/(0.025*days*60)-1) > 0.2 {
+	if evening := s.Hours[18].Up; math.Abs(evening.Decay-decay) > 0.02 || math.Abs(evening.MeanJump*float64(evening.Jumps)/jumps-1) > 0.05 {
 		t.Errorf("the evening's spikes are %+v", evening)
 	}
 	if got := math.Sqrt(s.Chi * s.Psi); got < 2 || got > 6 {

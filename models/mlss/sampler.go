@@ -60,17 +60,19 @@ func (s *sampler) Sample(rng *rand.Rand, path *models.Path) (boundedDays int) {
 
 		prices := (*[hours]float64)(path.Price[day*hours:])
 		s.withoutUpSpikes(prices, lender, now.trend.Ahead(day)+level, &s.usual[day%7])
-		calm := *prices
-		bounded := s.addUpSpikes(prices)
+		if s.stress != nil {
+			s.stress.calm = *prices
+		}
+		sum, bounded := s.addUpSpikes(prices)
 		// Load follows the unstressed prices, so a stress changes prices alone.
 		score := 0.0
 		if s.load.Correlation() != 0 {
 			score = s.draws.score(shock)
 		}
-		s.loads.FillLoad(path, day, floats.Sum(prices[:])/hours, s.loads.Load(day, score, rng), rng)
+		s.loads.FillLoad(path, day, sum/hours, s.loads.Load(day, score, rng), rng)
 		if s.stress != nil {
 			s.stress.advance(day, k, running, bits)
-			bounded = s.stress.prices(prices, &calm, &s.spikes[up])
+			bounded = s.stress.prices(prices, &s.spikes[up])
 		}
 		if bounded {
 			boundedDays++
@@ -96,9 +98,10 @@ func (s *sampler) drawResidual(rng *rand.Rand, lender *lender) float64 {
 }
 
 func (s *sampler) jump(lender *lender, rank float64, day int) {
+	kept := lender.kept
 	for hour := range hours {
-		s.spikes[up][hour] *= lender.kept[up][hour]
-		s.spikes[down][hour] *= lender.kept[down][hour]
+		s.spikes[up][hour] *= kept[up][hour]
+		s.spikes[down][hour] *= kept[down][hour]
 	}
 	if day%fadeDays == fadeDays-1 {
 		dropFaded(&s.spikes[up])
@@ -134,8 +137,8 @@ func (s *sampler) withoutUpSpikes(prices *[hours]float64, lender *lender, level 
 	s.lags = lags{mean: sum / hours, last: increment}
 }
 
-// addUpSpikes completes prices, and reports whether any met a bound.
-func (s *sampler) addUpSpikes(prices *[hours]float64) (bounded bool) {
+// addUpSpikes completes prices, and returns their sum and whether any met a bound.
+func (s *sampler) addUpSpikes(prices *[hours]float64) (sum float64, bounded bool) {
 	low, high := s.now.low, s.now.high
 	for hour := range hours {
 		price := prices[hour] + s.spikes[up][hour]
@@ -143,6 +146,7 @@ func (s *sampler) addUpSpikes(prices *[hours]float64) (bounded bool) {
 			price, bounded = numeric.Clamp(price, low, high), true
 		}
 		prices[hour] = price
+		sum += price
 	}
-	return bounded
+	return sum, bounded
 }

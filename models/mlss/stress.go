@@ -46,6 +46,8 @@ type stressedSpikes struct {
 	*Model
 	days   []multiples
 	layers []layer
+	// calm holds the day's prices without upward spikes.
+	calm [hours]float64
 }
 
 type layer struct {
@@ -114,13 +116,13 @@ func (l *layer) jump(jumps []jump, rank, size, limit float64) {
 }
 
 // prices sets prices to calm plus the stressed spikes, and reports whether any met a bound.
-func (s *stressedSpikes) prices(prices, calm, unstressed *[hours]float64) (bounded bool) {
+func (s *stressedSpikes) prices(prices, unstressed *[hours]float64) (bounded bool) {
 	for hour := range hours {
 		height := 0.0
 		for i := range s.layers {
 			height += s.layers[i].heights[hour]
 		}
-		price := calm[hour] + height
+		price := s.calm[hour] + height
 		prices[hour] = numeric.Clamp(price, s.now.low, s.now.high+max(height-unstressed[hour], 0))
 		bounded = bounded || prices[hour] != price
 	}

@@ -90,10 +90,7 @@ func (s *Sampler) Draw(rng *rand.Rand, x []float64) {
 	if s.law.Mixing != nil {
 		w = s.mixing.Draw(rng)
 	}
-	spread := math.Sqrt(w)
-	for i := range x {
-		x[i] = spread * rng.NormFloat64()
-	}
+	fillNormal(rng, x, math.Sqrt(w))
 	multiply(s.root, x)
 	mu, gamma := s.law.Mu[:len(x)], s.law.Gamma[:len(x)]
 	for i := range x {

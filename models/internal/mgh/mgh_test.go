@@ -11,6 +11,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/floats/scalar"
+	"gonum.org/v1/gonum/stat/distuv"
 	"pgregory.net/rapid"
 
 	"github.com/bidsim/bidsim/internal/refdata"
@@ -46,7 +47,7 @@ func sample(l *Law, n int, seed uint64) [][]float64 {
 	return points
 }
 
-func cells(t *testing.T, row refdata.Row, columns ...string) []float64 {
+func numbers(t *testing.T, row refdata.Row, columns ...string) []float64 {
 	var values []float64
 	for _, column := range columns {
 		values = append(values, row.Float(t, column))
@@ -66,7 +67,7 @@ func mustFit(tb testing.TB, points [][]float64, family Family, skewed bool) *Res
 func TestDensityMatchesReference(t *testing.T) {
 	for _, row := range refdata.Rows(t, "reference/stats/mgh_logpdf.csv") {
 		l := exampleLaw(&gig.Law{Lambda: row.Float(t, "lambda"), Chi: row.Float(t, "chi"), Psi: row.Float(t, "psi")})
-		if got := l.LogLikelihood([][]float64{cells(t, row, "x1", "x2", "x3")}); !(math.Abs(got-row.Float(t, "logpdf")) < 1e-8) {
+		if got := l.LogLikelihood([][]float64{numbers(t, row, "x1", "x2", "x3")}); !(math.Abs(got-row.Float(t, "logpdf")) < 1e-8) {
 			t.Errorf("%v: got %v", row, got)
 		}
 	}
@@ -75,7 +76,7 @@ func TestDensityMatchesReference(t *testing.T) {
 func TestFitsMatchReference(t *testing.T) {
 	var points [][]float64
 	for _, row := range refdata.Rows(t, "reference/stats/mgh_sample.csv") {
-		points = append(points, cells(t, row, "x1", "x2", "x3"))
+		points = append(points, numbers(t, row, "x1", "x2", "x3"))
 	}
 	for _, row := range refdata.Rows(t, "reference/stats/mgh_fits.csv") {
 		family := map[string]Family{"nig": NIG, "hyp": Hyperbolic, "t": StudentT, "gh": GH}[row["family"]]
@@ -88,7 +89,7 @@ func TestFitsMatchReference(t *testing.T) {
 		}
 		l := fit.Law
 		got := slices.Concat([]float64{l.Mixing.Lambda, l.Mixing.Chi, l.Mixing.Psi}, l.Mu, l.Gamma, l.Sigma[0][:1], l.Sigma[1][:2], l.Sigma[2])
-		want := cells(t, row, "lambda", "chi", "psi", "mu1", "mu2", "mu3", "g1", "g2", "g3", "s11", "s21", "s22", "s31", "s32", "s33")
+		want := numbers(t, row, "lambda", "chi", "psi", "mu1", "mu2", "mu3", "g1", "g2", "g3", "s11", "s21", "s22", "s31", "s32", "s33")
 		if !floats.EqualApprox(got, want, 0.001) {
 			t.Errorf("%s, skewed %s: parameters %v, want %v", family, row["skewed"], got, want)
 		}
@@ -213,6 +214,22 @@ func TestValidateRefusesDamage(t *testing.T) {
 		l := exampleLaw(nil)
 		if damage(l); l.Validate(3) == nil {
 			t.Errorf("%s: accepted", name)
+		}
+	}
+}
+
+// fixedBits is a source that always gives the same number.
+type fixedBits uint64
+
+func (b fixedBits) Uint64() uint64 { return uint64(b) }
+
+func TestTableGivesNormalQuantiles(t *testing.T) {
+	var x [2]float64
+	for u := uint64(0); u < 1<<32; u += 65521 {
+		fillNormal(rand.New(fixedBits((1<<32-1-u)<<32|u)), x[:], 2)
+		want := 2 * distuv.UnitNormal.Quantile((float64(u)+0.5)/(1<<32))
+		if math.Abs(x[0]-want) > 2*0.0006 || math.Abs(x[1]+want) > 2*0.0006 {
+			t.Fatalf("bits %d give %v, want ±%v", u, x, want)
 		}
 	}
 }
