@@ -46,11 +46,20 @@ type dailyMeans struct {
 
 // WriteModel writes f as a model file.
 func WriteModel(w io.Writer, f *catalog.Fitted) error {
-	saved, err := f.Save()
+	text, err := compactModel(f)
 	if err != nil {
 		return err
 	}
-	text, err := json.Marshal(modelFile{
+	_, err = w.Write(indentObjects(text))
+	return err
+}
+
+func compactModel(f *catalog.Fitted) ([]byte, error) {
+	saved, err := f.Save()
+	if err != nil {
+		return nil, err
+	}
+	return json.Marshal(modelFile{
 		modelHeader: modelHeader{Kind: modelKind, Format: modelFormat},
 		Spec:        f.Spec,
 		Source:      f.Source,
@@ -61,11 +70,6 @@ func WriteModel(w io.Writer, f *catalog.Fitted) error {
 		Model:       saved,
 		Daily:       dailyMeans{Start: f.Daily.Start.Format(time.DateOnly), Price: f.Daily.Price, Load: f.Daily.Load},
 	})
-	if err != nil {
-		return err
-	}
-	_, err = w.Write(indentObjects(text))
-	return err
 }
 
 // ReadModel reads and checks a model file.
@@ -98,9 +102,6 @@ func parseModel(text []byte) (*catalog.Fitted, error) {
 	case header.Format != modelFormat:
 		return nil, fmt.Errorf("the model file has format %d, and this bidsim reads format %d", header.Format, modelFormat)
 	}
-	if nullInList.Match(text) {
-		return nil, errors.New("the model file is damaged: a list has a null where a number belongs")
-	}
 	var file modelFile
 	decoder := json.NewDecoder(bytes.NewReader(text))
 	decoder.DisallowUnknownFields()
@@ -108,10 +109,29 @@ func parseModel(text []byte) (*catalog.Fitted, error) {
 		return nil, fmt.Errorf("the model file is damaged: %w", explainJSON(text, err))
 	}
 	fitted, err := file.fitted()
+	if err == nil {
+		err = checkWhole(text, fitted)
+	}
 	if err != nil {
 		return nil, fmt.Errorf("the model file is damaged: %w", explainJSON(nil, err))
 	}
 	return fitted, nil
+}
+
+// checkWhole reports a value that text lacks, by writing its model again.
+func checkWhole(text []byte, f *catalog.Fitted) error {
+	again, err := compactModel(f)
+	if err != nil {
+		return err
+	}
+	var given, whole any
+	if err := errors.Join(json.Unmarshal(text, &given), json.Unmarshal(again, &whole)); err != nil {
+		return err
+	}
+	if gap := findGap("", given, whole); gap != "" {
+		return fmt.Errorf("a value of %s is missing or null", gap[1:])
+	}
+	return nil
 }
 
 func (file *modelFile) fitted() (*catalog.Fitted, error) {

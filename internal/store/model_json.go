@@ -5,7 +5,9 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"maps"
 	"regexp"
+	"slices"
 
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/unicode"
@@ -15,9 +17,6 @@ import (
 // brokenNumber matches a number, or a closing bracket, at the start of a line.
 // No string can hold such a match, as JSON escapes its line breaks.
 var brokenNumber = regexp.MustCompile(`\n *([-0-9\]])`)
-
-// nullInList matches what encoding/json would silently read as a price of zero.
-var nullInList = regexp.MustCompile(`\[\s*null\s*,\s*[-0-9]|[0-9]\s*,\s*null\s*[,\]]`)
 
 // indentObjects lays JSON out for reading, with each list of numbers on one line.
 func indentObjects(compact []byte) []byte {
@@ -45,4 +44,32 @@ func explainJSON(text []byte, err error) error {
 		return fmt.Errorf("%s cannot be a JSON %s", mismatch.Field, mismatch.Value)
 	}
 	return err
+}
+
+// findGap compares two decoded JSON values, and returns the place of the first
+// thing that only whole has, or "". Decoding reads a missing or null number as 0.
+func findGap(place string, given, whole any) string {
+	if given == nil && whole != nil {
+		return place
+	}
+	switch whole := whole.(type) {
+	case map[string]any:
+		object, _ := given.(map[string]any)
+		for _, key := range slices.Sorted(maps.Keys(whole)) {
+			if gap := findGap(place+"."+key, object[key], whole[key]); gap != "" {
+				return gap
+			}
+		}
+	case []any:
+		list, _ := given.([]any)
+		if len(list) < len(whole) {
+			return place
+		}
+		for i, item := range whole {
+			if gap := findGap(place, list[i], item); gap != "" {
+				return gap
+			}
+		}
+	}
+	return ""
 }

@@ -10,6 +10,7 @@ import (
 	"os"
 	"path/filepath"
 	"reflect"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -94,22 +95,23 @@ func TestModelErrorsNameTheFileAndTheCause(t *testing.T) {
 	edit := func(from, to string) string { return strings.Replace(string(sample), from, to, 1) }
 	path := filepath.Join(t.TempDir(), "m.json")
 	for want, text := range map[string]string{
-		"line 1: unexpected end":            "",
-		"not a whole model file":            string(sample[:len(sample)/2]),
-		"not a model file":                  `{"format": 1, "mean_loss": 3}`,
-		"in place of an object":             "[1, 2]",
-		"has format 2":                      edit(`"format": 1`, `"format": 2`),
-		`unknown field "sauce"`:             edit(`"source"`, `"sauce"`),
-		`no price model "garch-ev"`:         edit(`"garch-evt"`, `"garch-ev"`),
-		"options.ar cannot be a JSON":       edit(`"ar": 7`, `"ar": "7"`),
-		"phi8 is missing":                   edit(`"ar": 7`, `"ar": 8`),
-		"must be above zero":                edit(`"omega": `, `"omega": -`),
-		"the phis make prices explode":      edit(`"phi1": 0`, `"phi1": 2`),
-		`timezone "Mars/Olympus"`:           edit(`"timezone": ""`, `"timezone": "Mars/Olympus"`),
-		"is not the day after fitted_to":    edit(`"start": "2022-01-03"`, `"start": "2022-01-04"`),
-		"has 365 prices but 364 loads":      edit(`"price": [`, `"price": [1,`),
-		"is not within the daily means":     edit(`"fitted_from": "2022`, `"fitted_from": "2021`),
-		"has a null where a number belongs": edit(`"drift": 0`, `"drift": [1,null]`),
+		"line 1: unexpected end":         "",
+		"not a whole model file":         string(sample[:len(sample)/2]),
+		"not a model file":               `{"format": 1, "mean_loss": 3}`,
+		"in place of an object":          "[1, 2]",
+		"has format 2":                   edit(`"format": 1`, `"format": 2`),
+		`unknown field "sauce"`:          edit(`"source"`, `"sauce"`),
+		`no price model "garch-ev"`:      edit(`"garch-evt"`, `"garch-ev"`),
+		"options.ar cannot be a JSON":    edit(`"ar": 7`, `"ar": "7"`),
+		"phi8 is missing":                edit(`"ar": 7`, `"ar": 8`),
+		"must be above zero":             edit(`"omega": `, `"omega": -`),
+		"the phis make prices explode":   edit(`"phi1": 0`, `"phi1": 2`),
+		`timezone "Mars/Olympus"`:        edit(`"timezone": ""`, `"timezone": "Mars/Olympus"`),
+		"is not the day after fitted_to": edit(`"start": "2022-01-03"`, `"start": "2022-01-04"`),
+		"has 365 prices but 364 loads":   edit(`"price": [`, `"price": [1,`),
+		"is not within the daily means":  edit(`"fitted_from": "2022`, `"fitted_from": "2021`),
+		"model.drift is missing or null": edit(`"drift": 0,`, ``),
+		"daily.price is missing or null": regexp.MustCompile(`"price": \[[^,]*`).ReplaceAllString(string(sample), `"price": [null`),
 	} {
 		if err := os.WriteFile(path, []byte(text), 0o600); err != nil {
 			t.Fatal(err)

@@ -14,12 +14,20 @@ import (
 // unit is the factor by which the series was divided for the search.
 func (f *filter) standardErrors(p params, unit float64) []float64 {
 	stdErrs, room := slices.Repeat([]float64{math.NaN()}, len(p.all)), f.room(p, unit)
-	// Wider steps smooth over the cusps that some laws put in the likelihood.
-	for _, drop := range []float64{0.0025, 0.05, 0.5} {
+	drops := []float64{0.0025, 0.05, 0.5}
+	// A low power puts a cusp in the likelihood at each zero shock, which only a
+	// wide step smooths over.
+	if shapes := f.family.Params(); len(shapes) > 0 && shapes[0].Name == "g" && p.shape[0] < 1.5 {
+		drops = []float64{0.5, 4}
+	}
+	for _, drop := range drops {
 		if f.invertHessian(stdErrs, p, room, drop) {
-			break
+			return stdErrs
 		}
 	}
+	// Where the shapes are what is ill-determined, the rest can still be judged.
+	clear(f.view(room).shape)
+	f.invertHessian(stdErrs, p, room, drops[0])
 	return stdErrs
 }
 

@@ -39,7 +39,7 @@ type Parameter struct {
 	Name  string
 	Value float64
 	// StdErr comes from the inverse Hessian. It is NaN for a parameter at a limit,
-	// and for all if the likelihood is flat in some direction.
+	// and for the shapes, or all, if the likelihood is flat in some direction.
 	StdErr float64
 }
 
