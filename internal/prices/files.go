@@ -5,6 +5,7 @@ import (
 	"errors"
 	"io"
 	"io/fs"
+	"maps"
 	"math"
 	"os"
 	"path/filepath"
@@ -96,7 +97,7 @@ func (r *reader) nothingIn(path string, passed []error) error {
 func (r *reader) noRowsError(path string) error {
 	k := r.keys.mostTelling(func(*key) bool { return true })
 	isKnown := slices.ContainsFunc(r.keys.keys, func(k *key) bool {
-		return slices.ContainsFunc(k.choices(), func(label string) bool { return k.verdicts[label] == wanted })
+		return slices.Contains(slices.Collect(maps.Values(k.verdicts)), wanted)
 	})
 	switch {
 	case r.Series != "" && !isKnown && k != nil:

@@ -176,8 +176,12 @@ func (k *keyIndex) labelsOf() map[int32]map[string]string {
 // choices lists the labels of k that a user might ask for.
 func (k *key) choices() (labels []string) {
 	for _, label := range slices.Sorted(maps.Keys(k.verdicts)) {
-		if label != "" && k.verdicts[label] != unwanted {
+		switch {
+		case label == "" || k.verdicts[label] == unwanted:
+		case perEnergy.MatchString(label):
 			labels = append(labels, withoutUnit(label))
+		default:
+			labels = append(labels, label)
 		}
 	}
 	return slices.Compact(labels)

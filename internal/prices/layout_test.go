@@ -44,6 +44,7 @@ var layouts = []struct {
 	{name: "only the end is named", header: "Interval,GMTIntervalEnd,Settlement Location,LMP,MCC", row: "{end:01/02/2006 15:04},{utcend:01/02/2006 15:04},AEC,{p},9.9",
 		zone: "America/Chicago", unit: "USD/MWh"},
 	{name: "unnamed ends", header: "Time Stamp,Name,PTID,LBMP ($/MWHr)", row: "{end:01/02/2006 15:04:05},WEST,99,{p}", minutes: 5, zone: "America/New_York", unit: "USD/MWh"},
+	{name: "forecasts beside the price", header: "\\\\Yearly Report,,,\nDate,Hour,HOEP,Hour 1 Predispatch", row: "2006-01-02,{n},{p},9.9", zone: "Etc/GMT+5", unit: "CAD/MWh"},
 	{name: "a title but no header", header: "MARGINALPDBC;", row: "2006;01;02;{n};9.9;{p};", footer: "*\n", options: Options{Series: "column 6"}, zone: "Europe/Madrid", unit: "EUR/MWh"},
 	{name: "start and end of day", header: "Datum;Anfang;Ende;Land [€/MWh]", row: "02.01.2006;15:04;{end:15:04};{,}", minutes: 15, unit: "EUR/MWh"},
 }

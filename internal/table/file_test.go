@@ -7,6 +7,7 @@ import (
 	"errors"
 	"io"
 	"os"
+	"runtime"
 	"slices"
 	"strings"
 	"testing"
@@ -86,6 +87,7 @@ func TestFilesCutShortAreRefused(t *testing.T) {
 
 func TestLimits(t *testing.T) {
 	wantRefusal(t, strings.Repeat("1", maxLineBytes+blockBytes+1), "line 1 is longer than 4 MiB")
+	wantRefusal(t, strings.Repeat("a,", maxColumns), "line 1 has more than 100000 cells")
 	wantRefusal(t, gzipped(gzipped(gzipped(gzipped(clean)))), "more than 3 deep")
 
 	var claim strings.Builder
@@ -112,6 +114,30 @@ func TestLimits(t *testing.T) {
 		if _, err := ReadText(sparse); !errors.Is(err, invalid.ErrInput) || !strings.Contains(err.Error(), "larger than 256 MiB") {
 			t.Errorf("got %v", err)
 		}
+	}
+}
+
+func TestDamagedParquetSizesAreRefused(t *testing.T) {
+	var out bytes.Buffer
+	w := NewWriter(&out, "t.parquet", FloatColumn("loss"))
+	for i := range 100 {
+		w.Float(float64(i))
+		_ = w.EndRow()
+	}
+	if err := w.Close(); err != nil {
+		t.Fatal(err)
+	}
+	var before, after runtime.MemStats
+	runtime.ReadMemStats(&before)
+	for at := 4; at < 100; at++ { // the first page's header, and the start of its data
+		damaged := bytes.Clone(out.Bytes())
+		copy(damaged[at:], "\xfe\xff\xff\xff\x03")
+		if _, err := losses(save(t, string(damaged))); !errors.Is(err, invalid.ErrInput) && err != nil {
+			t.Errorf("byte %d: %v", at, err)
+		}
+	}
+	if runtime.ReadMemStats(&after); after.TotalAlloc-before.TotalAlloc > 200e6 {
+		t.Errorf("allocated %d bytes", after.TotalAlloc-before.TotalAlloc)
 	}
 }
 

@@ -15,6 +15,7 @@ const (
 	maxHeldBytes     = 256 << 20 // what has to be in memory whole
 	maxLineBytes     = 4 << 20
 	maxRows          = 1_000_000_000
+	maxColumns       = 100_000
 	maxMembers       = 100_000
 	maxNesting       = 3
 

@@ -2,7 +2,6 @@ package table
 
 import (
 	"cmp"
-	"encoding/binary"
 	"encoding/json"
 	"errors"
 	"io"
@@ -45,12 +44,8 @@ func (f *File) openParquet(b blob) (*Sheet, error) {
 		if file.NumRows() > maxRows {
 			return tooManyRows(b.name)
 		}
-		for _, group := range file.Metadata().RowGroups {
-			for _, column := range group.Columns {
-				if column.MetaData.TotalUncompressedSize > maxFileBytes {
-					return tooLarge(b.name+", unpacked,", maxFileBytes)
-				}
-			}
+		if err := checkPages(b.whole, file.Metadata()); err != nil {
+			return err
 		}
 		zones := pandasZones(file)
 		for _, field := range file.Schema().Fields() {
@@ -68,16 +63,6 @@ func (f *File) openParquet(b blob) (*Sheet, error) {
 	}
 	f.closeAfter(p.rows)
 	return newSheet(&Sheet{Name: b.name, source: p, named: true})
-}
-
-// checkFooter refuses a footer longer than its file, before any is allocated.
-func checkFooter(whole *io.SectionReader) error {
-	var tail [8]byte
-	_, err := whole.ReadAt(tail[:], whole.Size()-8)
-	if err != nil || string(tail[4:]) != "PAR1" || int64(binary.LittleEndian.Uint32(tail[:])) > whole.Size() {
-		return errors.New("it has no Parquet footer")
-	}
-	return nil
 }
 
 func (p *parquetRows) read(row *Row) error {

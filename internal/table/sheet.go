@@ -119,6 +119,9 @@ func (s *Sheet) read(row *Row) error {
 		if s.rows++; s.rows > maxRows {
 			return tooManyRows(s.Name)
 		}
+		if row.Len() > maxColumns {
+			return invalid.Errorf("%s has more than %d cells, the limit: check that it is the right file", s.Place(row.Line), maxColumns)
+		}
 		if row.firstFilled(0) >= 0 {
 			return nil
 		}
