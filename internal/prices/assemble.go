@@ -23,6 +23,7 @@ func (r *reader) assemble() error {
 	g := r.gridFor(pieces)
 	r.account(pieces)
 	r.warnOfPlaceholders(pieces)
+	r.warnOfDatesAsPrices(pieces)
 	t, err := r.average(pieces, g)
 	if err != nil {
 		return err
@@ -112,5 +113,23 @@ func (r *reader) warnOfPlaceholders(pieces []piece) {
 	placeholders := []float64{-9999, -9999.99, -99999, -999999, 99999, 99999.99, 999999}
 	if i := slices.IndexFunc(pieces, func(p piece) bool { return slices.Contains(placeholders, p.value) }); i >= 0 && r.goal != loadGoal {
 		r.warnf("%s has the %s %v, which was kept. If it stands for no value, empty such cells.", r.place(r.records[pieces[i].record]), r.goal.noun, pieces[i].value)
+	}
+}
+
+// warnOfDatesAsPrices points out what a workbook stores where a spreadsheet took
+// a price such as 12.5 for the twelfth of May.
+func (r *reader) warnOfDatesAsPrices(pieces []piece) {
+	const low, high, usual = 36_526, 60_000, 1000 // the serials from 2000 on
+	var first *piece
+	small := 0
+	for i, p := range pieces {
+		if p.value < usual {
+			small++
+		} else if first == nil && p.value >= low && p.value < high && p.value == math.Floor(p.value) && r.parts[r.records[p.record].part].inWorkbook {
+			first = &pieces[i]
+		}
+	}
+	if first != nil && 2*small > len(pieces) {
+		r.warnf("%s has the %s %v, which was kept. Check that the spreadsheet has not turned a number into a date there.", r.place(r.records[first.record]), r.goal.noun, first.value)
 	}
 }

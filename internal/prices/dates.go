@@ -27,6 +27,40 @@ func (r *reader) settleDates() error {
 			}
 		}
 	}
+	for _, p := range r.parts {
+		if rec := swappedDate(r.records[p.first:p.end]); rec != nil {
+			return invalid.Errorf("%s: %s is out of order, and it seems that a spreadsheet swapped day and month wherever both are 12 or less: "+
+				"use the file as it was downloaded", r.place(rec), showDate(int64(rec.date)))
+		}
+	}
+	return nil
+}
+
+// swappedDate finds the mark of a spreadsheet that expected the other order: it
+// converts each date that it can, wrongly, and leaves the rest as text. Over a
+// whole year that shuffles the days without leaving a gap.
+func swappedDate(records []*record) *record {
+	var converted *record
+	hasText, rises, falls := false, 0, 0
+	for i, rec := range records {
+		if isText := rec.form != monthFirst; isText != (max(rec.first, rec.second) > 12) {
+			return nil
+		} else if hasText = hasText || isText; i == 0 {
+			continue
+		}
+		step := rec.date - records[i-1].date
+		if step > 0 {
+			rises++
+		} else if step < 0 {
+			falls++
+		}
+		if converted == nil && rec.form == monthFirst && rec.first != rec.second && step*step > 1 {
+			converted = rec
+		}
+	}
+	if hasText && rises > 0 && falls > 0 {
+		return converted
+	}
 	return nil
 }
 

@@ -193,7 +193,7 @@ func (r *reader) settleConflict(rivals []piece) (float64, error) {
 	if first.part == second.part {
 		other = other[len(r.parts[first.part].name)+2:]
 	}
-	cure := "correct one, or choose a rule with --duplicates first, last or mean"
+	cure := "correct one, keep only some rows with --where, or choose a rule with --duplicates first, last or mean"
 	if zones := zonesWithDay(floorDiv(a.start, day), 25*hour); r.series.Location == nil && !r.series.Daily && zones != "" && a.start%day < 4*hour {
 		cure = "the file names no time zone, so give --timezone; the clocks went back that night in " + zones + " and zones like them"
 	} else if r.series.Daily && len(rivals) > 20 {

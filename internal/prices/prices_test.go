@@ -193,6 +193,30 @@ func TestWorkbookOfStoredDatesAndTimes(t *testing.T) {
 	}
 }
 
+func TestDatesThatASpreadsheetSwapped(t *testing.T) {
+	year := intervals(midnight("2023-01-01", "UTC"), 365, 24*60)
+	saved := func(converted string) []string {
+		return []string{save(t, text("date,price", year, func(v interval) string {
+			return fmt.Sprint(v.from(map[bool]string{true: converted, false: "02/01/2006"}[v.start.Day() <= 12]), ",", v.price)
+		}))}
+	}
+	_, err := Read(t.Context(), saved("2006-02-01"), Options{})
+	wantRefusal(t, err, "line 3", "swapped day and month")
+	if s := mustRead(t, Options{}, saved("2006-01-02")...); !slices.IsSorted(s.Price) {
+		t.Errorf("dates in two forms, both right, give %v", s.Price)
+	}
+}
+
+func TestAPriceThatASpreadsheetTookForADate(t *testing.T) {
+	book, path := excelize.NewFile(), filepath.Join(t.TempDir(), "prices.xlsx")
+	if err := errors.Join(
+		book.SetSheetCol("Sheet1", "A1", &[]any{"date", "2024-01-01", "2024-01-02", "2024-01-03"}),
+		book.SetSheetCol("Sheet1", "B1", &[]any{"price", 31.25, midnight("2024-05-12", "UTC"), 33.25}), book.SaveAs(path)); err != nil {
+		t.Fatal(err)
+	}
+	wantWarning(t, mustRead(t, Options{}, path), "row 3 has the price 45424")
+}
+
 func TestCancellation(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()

@@ -57,6 +57,7 @@ type part struct {
 	zoneIsSet           bool
 	edge                string
 	numbered, flagged   bool
+	inWorkbook          bool
 	// hasIntervals is set if the hours are divided into numbered parts.
 	hasIntervals bool
 	// step is the shortest spacing of its times.
@@ -112,6 +113,7 @@ func (s *scan) newPart() *part {
 		name: s.name(), place: strings.TrimSuffix(s.table.Sheet.Place(0), "0"), first: len(s.records),
 		market: s.market, timeNames: t.names(), unit: s.unit, zone: t.zone, zoneIsSet: t.zoneIsSet, edge: t.edge,
 		numbered: t.clock != nil && t.form == numbered && t.minute == nil, flagged: t.repeat != nil, hasIntervals: t.interval != nil,
+		inWorkbook: s.table.Sheet.Tab != "",
 	}
 	if s.periods != nil {
 		first, last := s.columns[s.periods[0].index], s.columns[s.periods[len(s.periods)-1].index]

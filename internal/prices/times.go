@@ -62,8 +62,8 @@ func hasDashedRanges(c *column) bool {
 
 // asStamps returns c as a column of dates, or nil.
 func (l *layout) asStamps(c *column, chosen bool) *stampColumn {
-	unnamedFirst := c.index == 0 && (c.name == "" || !l.table.HasHeader())
-	if c.most(table.IsNumber) && !chosen && !unnamedFirst && (!timeName.MatchString(c.folded) || marketName.MatchString(c.folded) || l.role(c) > counterRole && l.role(c) != unknownRole) {
+	unnamed := c.name == "" || c.index == 0 && !l.table.HasHeader()
+	if c.most(table.IsNumber) && !chosen && !unnamed && (!timeName.MatchString(c.folded) || marketName.MatchString(c.folded) || l.role(c) > counterRole && l.role(c) != unknownRole) {
 		return nil
 	}
 	sc := &stampColumn{column: c, ends: endName.MatchString(c.folded) && !startName.MatchString(c.folded)}

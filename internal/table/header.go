@@ -137,6 +137,9 @@ func count(condition bool) int {
 	return 0
 }
 
+// naming scores a row as a header.
+func (f fit) naming() int { return f.filled + f.names - f.values }
+
 func (f fit) isData() bool { return 2*f.alike > f.valueColumns }
 
 // findHeader returns the header's index in s.Head, or -1 if there is none, and
@@ -187,8 +190,9 @@ func (s *Sheet) headerByShape(body shape) int {
 				return header
 			}
 		case f.filled == 1 && f.columns > 3: // a title
-		case f.names > 0 && f.filled+f.names-f.values >= most && (header < 0 || !isUnits(row)):
-			header, most = i, f.filled+f.names-f.values
+		case f.names == 0, header >= 0 && isUnits(row):
+		case f.naming() > most, f.naming() == most && f.values == 0:
+			header, most = i, f.naming()
 		}
 	}
 	return header
@@ -238,6 +242,9 @@ func (s *Sheet) columnNames(header int) (names []string, first int) {
 		return names, first
 	}
 	names, first = s.Head[header].Texts(), header+1
+	for s.Tab != "" && first < len(s.Head) && len(names) < s.Head[first].Len() {
+		names = append(names, "") // a workbook does not store empty cells
+	}
 	for len(names) > 0 && names[len(names)-1] == "" && s.blankBelow(first, len(names)-1) {
 		names = names[:len(names)-1]
 	}

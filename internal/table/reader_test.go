@@ -131,6 +131,7 @@ func TestWhatCouldBeMisreadIsRefused(t *testing.T) {
 		{"n,loss\n1,987\n2,\"1,234\"\n", "could be 1234 or 1.234"},
 		{"loss,Loss\n1,2\n", "both named"},
 		{"loss\nn/a\n1\n2\n", `line 2, column "loss"`},
+		{",pnl\n0,inf\n1,2\n2,3\n", `line 2, column "pnl"`},
 		{"NaN\n1\n2\n", "line 1"},
 		{"<html><table></table></html>", "is HTML or XML"},
 		{"[{\"loss\": 1}]", "is JSON"},
