@@ -52,6 +52,14 @@ type SystemAccount struct {
 	PriceSettingHours float64
 }
 
+// ZonePrice returns the mean price that served load pays, or 0 if none is served.
+func (s SystemAccount) ZonePrice() float64 {
+	if s.ServedMWh <= 0 {
+		return 0
+	}
+	return s.ConsumerCost / s.ServedMWh
+}
+
 func newAccount(p *plan) *Account {
 	s := p.study
 	a := &Account{Units: make([]UnitAccount, len(s.Units)), Contracts: make([]ContractAccount, len(s.Contracts)), Months: make([]float64, len(p.months))}

@@ -38,6 +38,9 @@ func (o Options) withSolver(p *plan) (Options, error) {
 type Result struct {
 	First  int
 	Losses []float64 `json:"-"`
+	// SocialCosts is kept only for a study without a company, whose losses are all
+	// zero: each scenario's consumer cost plus its unserved energy's value.
+	SocialCosts []float64 `json:"-"`
 	// Total is the sum of the scenarios' accounts.
 	Total *Account
 	// These are the extremes of the scenarios' mean hub prices.
@@ -52,7 +55,7 @@ func (r *Result) Append(next *Result) error {
 	if next.First != r.First+len(r.Losses) || !r.Total.sameShape(next.Total) {
 		return errors.New("the results do not follow one another in one study")
 	}
-	r.Losses = append(r.Losses, next.Losses...)
+	r.Losses, r.SocialCosts = append(r.Losses, next.Losses...), append(r.SocialCosts, next.SocialCosts...)
 	r.include(next)
 	return nil
 }
@@ -102,7 +105,8 @@ type batch struct {
 	options   Options
 	chunkSize int
 	nextChunk atomic.Int64
-	losses    []float64
+	// These have a place for each of the batch's scenarios, unless nil.
+	losses, socialCosts []float64
 
 	mu      sync.Mutex
 	waiting map[int]*Result
@@ -119,6 +123,9 @@ func (b *batch) run(ctx context.Context, s *Study, sc scope, o Options) (*Result
 	}
 	b.options, b.chunkSize = o, chunkSize(b.plan)
 	b.losses, b.waiting, b.result = make([]float64, b.End-b.First), map[int]*Result{}, b.emptyResult(b.First)
+	if !s.HasCompany() {
+		b.socialCosts = make([]float64, len(b.losses))
+	}
 	group, ctx := errgroup.WithContext(ctx)
 	chunks := (len(b.losses) + b.chunkSize - 1) / b.chunkSize
 	for range min(cmp.Or(max(o.Workers, 0), runtime.GOMAXPROCS(0)), chunks) {
@@ -166,6 +173,9 @@ func (b *batch) work(ctx context.Context, chunks int) error {
 				b.Observe(k, a)
 			}
 			r.Losses[i] = a.Loss
+			if b.socialCosts != nil {
+				b.socialCosts[first+i] = a.System.ConsumerCost + b.plan.study.Rules.ValueOfLostLoad*a.System.UnservedMWh
+			}
 			r.Total.add(a, weight)
 			r.LowestHubPrice, r.HighestHubPrice = min(r.LowestHubPrice, a.HubPrice), max(r.HighestHubPrice, a.HubPrice)
 		}
@@ -190,6 +200,9 @@ func (b *batch) deliver(chunk *Result) error {
 		return nil
 	}
 	b.result.Losses = slices.Clip(b.losses[:done])
+	if b.socialCosts != nil {
+		b.result.SocialCosts = slices.Clip(b.socialCosts[:done])
+	}
 	if b.options.Progress != nil {
 		b.options.Progress(done, len(b.losses))
 	}

@@ -94,6 +94,8 @@ type Unit struct {
 	// Schedule is nil, or fixes the output of each hour. If any unit has one, no
 	// hour is cleared, and all output settles at the hub price.
 	Schedule []float64
+	// RampMW, unless 0, limits the hourly change in a schedule that is optimised.
+	RampMW float64
 }
 
 // Label names the unit for people: "gen 2" if its name is just its row.
@@ -204,6 +206,16 @@ func (s *Study) cut(differ func(a, b time.Time) bool) []Span {
 // Clears reports whether hours are cleared on a network.
 func (s *Study) Clears() bool {
 	return s.Network != nil && !slices.ContainsFunc(s.Units, func(u Unit) bool { return u.Schedule != nil })
+}
+
+// HasCompany reports whether the study has anything to gain or lose.
+func (s *Study) HasCompany() bool {
+	return len(s.Contracts) > 0 || slices.ContainsFunc(s.Units, func(u Unit) bool { return u.Owned })
+}
+
+// UsesLoad reports whether the load factor can change a result.
+func (s *Study) UsesLoad() bool {
+	return s.Network != nil || slices.ContainsFunc(s.Contracts, func(c Contract) bool { return c.Kind == LoadServing })
 }
 
 // epochDay returns the calendar day of t, counted from 1970-01-01.

@@ -16,11 +16,14 @@ type Tail struct {
 	// that they fill exactly the share 1 - level. Ranked by loss, its Loss is the
 	// empirical CVaR, and its units' and contracts' losses add up to that.
 	Mean *Account
+	// Worst holds the accounts of the first few.
+	Worst []*Account
 }
 
 // ExplainTail runs again the share 1 - level of scenarios with the highest
-// scores, which are usually the losses of a Run.
-func ExplainTail(ctx context.Context, s *Study, o Options, scores []float64, level float64) (*Tail, error) {
+// scores, which are usually the losses of a Run, and keeps the accounts of the
+// given number of them.
+func ExplainTail(ctx context.Context, s *Study, o Options, scores []float64, level float64, keep int) (*Tail, error) {
 	s, err := Calibrate(ctx, s, o)
 	if err != nil {
 		return nil, err
@@ -32,11 +35,17 @@ func ExplainTail(ctx context.Context, s *Study, o Options, scores []float64, lev
 	picks := highest(scores, max(int(math.Ceil(size-1e-9)), 1))
 	weights := slices.Repeat([]float64{1 / size}, len(picks))
 	weights[len(picks)-1] = 1 - float64(len(picks)-1)/size
-	result, err := (&batch{Part: Part{End: len(picks)}, picks: picks, weights: weights}).run(ctx, s, wholeRun, o)
+	worst := make([]*Account, min(max(keep, 0), len(picks)))
+	observe := func(scenario int, a *Account) {
+		if i := slices.Index(picks[:len(worst)], scenario); i >= 0 {
+			worst[i] = a.scaled(1)
+		}
+	}
+	result, err := (&batch{Part: Part{End: len(picks), Observe: observe}, picks: picks, weights: weights}).run(ctx, s, wholeRun, o)
 	if err != nil {
 		return nil, err
 	}
-	return &Tail{Scenarios: picks, Mean: result.Total}, nil
+	return &Tail{Scenarios: picks, Mean: result.Total, Worst: worst}, nil
 }
 
 // highest returns the places of the n highest scores, without sorting them all.

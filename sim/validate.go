@@ -142,6 +142,7 @@ func (s *Study) checkUnit(c *checks, index int) {
 	c.finite("the fuel price", u.FuelPrice)
 	c.between("markup", u.Markup, -1, 1e6)
 	c.finite("adder", u.Adder)
+	c.between("ramp_mw_per_hour", u.RampMW, 0, maxAmount)
 	c.between("availability", 1-u.Derate, 0, 1)
 	u.checkOutages(c)
 	if u.Commitment != nil {

@@ -1,0 +1,212 @@
+package optimize
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/bidsim/bidsim/internal/highs"
+)
+
+// An affineLoss gives each scenario's loss as an affine function of a decision x.
+type affineLoss interface {
+	losses(x, into []float64)
+	// gradient returns that of the weighted sum of some scenarios' losses.
+	gradient(scenarios []int, weights []float64) []float64
+}
+
+// columnLoss is base + the sum of x[j]*columns[j]. A nil column is zero.
+type columnLoss struct {
+	base    []float64
+	columns [][]float64
+}
+
+func (l *columnLoss) losses(x, into []float64) {
+	copy(into, l.base)
+	for j, column := range l.columns {
+		if column != nil && x[j] != 0 {
+			floats.AddScaled(into, x[j], column)
+		}
+	}
+}
+
+func (l *columnLoss) gradient(scenarios []int, weights []float64) []float64 {
+	gradient := make([]float64, len(l.columns))
+	for j, column := range l.columns {
+		for i := 0; column != nil && i < len(scenarios); i++ {
+			gradient[j] += weights[i] * column[scenarios[i]]
+		}
+	}
+	return gradient
+}
+
+// A programme minimises mean loss and CVaR over a polytope. CVaR is the greatest
+// mean over any tail's worth of scenarios, so each such tail gives a valid cut,
+// and the few that matter are found one at a time. Cuts serve every later goal.
+type programme struct {
+	model   *highs.Model
+	loss    affineLoss
+	level   float64
+	integer bool
+	// size counts the model's columns that are the decision; CVaR's comes next.
+	size         int
+	meanGradient []float64
+	meanAtZero   float64
+	// The model counts money in this unit, which keeps its numbers near 1,000.
+	unit float64
+
+	losses []float64
+	tail   tailFinder
+	seen   []point
+}
+
+// A point is a decision within the polytope, and its score.
+type point struct {
+	x     []float64
+	score Score
+}
+
+var errCutLimit = errors.New("the search reached its limit on cuts")
+
+// newProgramme takes over a model whose columns, all bounded, are the decision.
+func newProgramme(model *highs.Model, size int, loss affineLoss, scenarios int, level float64) *programme {
+	p := &programme{model: model, loss: loss, level: level, size: size, losses: make([]float64, scenarios)}
+	all := make([]int, scenarios)
+	for i := range all {
+		all[i] = i
+	}
+	p.meanGradient = loss.gradient(all, slices.Repeat([]float64{1 / float64(scenarios)}, scenarios))
+	zero := make([]float64, size)
+	loss.losses(zero, p.losses)
+	p.meanAtZero = floats.Sum(p.losses) / float64(scenarios)
+	p.unit = max(floats.Norm(p.losses, 1)/float64(scenarios), floats.Norm(p.meanGradient, math.Inf(1)), 1) / 1000
+	model.AddColumn(0, math.Inf(-1), math.Inf(1))
+	model.SetOption("mip_rel_gap", 0)
+	p.cutAt(zero)
+	return p
+}
+
+// cutAt scores x, and adds the cut that is exact there.
+func (p *programme) cutAt(x []float64) Score {
+	p.loss.losses(x, p.losses)
+	score := p.tail.score(Goal{Level: p.level}, p.losses)
+	gradient := p.loss.gradient(p.tail.scenarios, p.tail.weights)
+	var cut highs.Rows
+	cut.Begin((score.CVaR-floats.Dot(gradient, x))/p.unit, math.Inf(1))
+	cut.Term(p.size, 1)
+	for j, slope := range gradient {
+		cut.Term(j, -slope/p.unit)
+	}
+	p.model.AddRows(&cut)
+	return score
+}
+
+// visit records a point of the polytope as a candidate for every goal.
+func (p *programme) visit(x []float64) { p.seen = append(p.seen, point{x, p.cutAt(x)}) }
+
+func (p *programme) tolerance(s Score) float64 {
+	relative := 1e-9
+	if p.integer {
+		relative = 1e-8 // HiGHS holds a mixed-integer programme's rows less tightly
+	}
+	return relative * (1000*p.unit + math.Abs(s.MeanLoss) + math.Abs(s.CVaR))
+}
+
+// best returns the best point seen that meets g's limit, if there is one.
+func (p *programme) best(g Goal) (best point, found bool) {
+	for _, pt := range p.seen {
+		pt.score = g.rescore(pt.score)
+		if g.CVaRLimit != nil && pt.score.CVaR > *g.CVaRLimit+p.tolerance(pt.score) {
+			continue
+		}
+		if !found || pt.score.Objective < best.score.Objective {
+			best, found = pt, true
+		}
+	}
+	return best, found
+}
+
+// solve returns the optimum for g. If it is stopped, or the limit is out of
+// reach, it returns the best point that it has along with the error.
+func (p *programme) solve(ctx context.Context, g Goal) (point, error) {
+	if _, reachable := p.best(g); g.CVaRLimit != nil && !reachable {
+		safest, err := p.solve(ctx, Goal{RiskWeight: 1, Level: g.Level})
+		if _, reachable = p.best(g); !reachable && safest.x != nil {
+			safest.score = g.rescore(safest.score)
+			return safest, errors.Join(&UnreachableError{*g.CVaRLimit, safest.score.CVaR}, err)
+		} else if err != nil {
+			return safest, err
+		}
+	}
+	err := p.converge(ctx, g)
+	best, _ := p.best(g)
+	return best, err
+}
+
+func (p *programme) converge(ctx context.Context, g Goal) error {
+	weight, limit := g.Weight(), math.Inf(1)
+	costs := floats.ScaleTo(make([]float64, p.size), (1-weight)/p.unit, p.meanGradient)
+	p.model.SetCosts(0, append(costs, weight))
+	if safe, found := p.best(g); found && g.CVaRLimit != nil {
+		limit = max(*g.CVaRLimit, safe.score.CVaR) / p.unit
+	}
+	p.model.SetColumnBounds(p.size, []float64{math.Inf(-1)}, []float64{limit})
+	const maxRounds = 1500
+	var last []float64
+	for range maxRounds {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		if err := p.model.Solve(ctx); err != nil {
+			return fmt.Errorf("optimising: %w", err)
+		}
+		solution, _, err := p.model.Solution()
+		if err != nil {
+			return err
+		}
+		x := solution[:p.size]
+		bound := (1-weight)*(p.meanAtZero+floats.Dot(p.meanGradient, x)) + weight*solution[p.size]*p.unit
+		// In many dimensions the model's optimum jumps about; a cut nearer the best
+		// point so far steadies it (Ben-Ameur and Neto 2007).
+		if best, found := p.best(g); found && !p.integer {
+			between := floats.ScaleTo(make([]float64, p.size), 0.7, best.x)
+			floats.AddScaled(between, 0.3, x)
+			p.visit(between)
+		}
+		p.visit(x)
+		// A repeated point means that its cut holds to within HiGHS's tolerance.
+		if best, found := p.best(g); found && best.score.Objective-bound <= p.tolerance(best.score) || slices.Equal(x, last) {
+			return nil
+		}
+		last = x
+	}
+	return errCutLimit
+}
+
+// decision turns the outcome of solve into a Decision. Being stopped is no error
+// once there is a point; an unreachable limit is returned beside the decision.
+func (p *programme) decision(ctx context.Context, g Goal, apply func(x []float64) *Decision) (*Decision, error) {
+	pt, err := p.solve(ctx, g)
+	unreachable, missed := errors.AsType[*UnreachableError](err)
+	stopped := ctx.Err() != nil && errors.Is(err, ctx.Err())
+	if pt.x == nil || err != nil && !missed && !stopped && !errors.Is(err, errCutLimit) {
+		return nil, err
+	}
+	d := apply(pt.x)
+	d.Score, d.Scenarios = pt.score, len(p.losses)
+	switch {
+	case stopped && missed:
+		return nil, fmt.Errorf("stopped before any decision met the CVaR limit: %w", ctx.Err())
+	case missed:
+		return d, unreachable
+	case stopped:
+		d.Stopped = ctx.Err()
+	default:
+		d.Stopped = err
+	}
+	return d, nil
+}

@@ -1,0 +1,82 @@
+package optimize
+
+import (
+	"context"
+
+	"github.com/bidsim/bidsim/internal/highs"
+	"github.com/bidsim/bidsim/sim"
+)
+
+// lossPerMW returns what one MW sold of a contract loses in a scenario.
+func lossPerMW(c *sim.Contract, a sim.ContractAccount) float64 {
+	return a.Floating - *c.Price*a.Volume
+}
+
+func matrix(rows, columns int) [][]float64 {
+	m := make([][]float64, rows)
+	for i := range m {
+		m[i] = make([]float64, columns)
+	}
+	return m
+}
+
+// measureHedges runs a training study, and returns its loss as a function of the
+// free contracts' MW.
+func (ses *session) measureHedges(ctx context.Context, t *sim.Study) (*columnLoss, error) {
+	columns := matrix(len(ses.free), t.Scenarios)
+	result, err := sim.RunPart(ctx, t, ses.options, sim.Part{End: t.Scenarios, Observe: func(k int, a *sim.Account) {
+		for j, i := range ses.free {
+			columns[j][k] = lossPerMW(&t.Contracts[i], a.Contracts[i])
+		}
+	}})
+	if err != nil {
+		return nil, err
+	}
+	return &columnLoss{result.Losses, columns}, nil
+}
+
+// addHedges adds the free contracts' MW as a model's first columns, and returns
+// them as written, brought within their ranges.
+func (ses *session) addHedges(model *highs.Model) (written []float64) {
+	for _, i := range ses.free {
+		c := &ses.study.Contracts[i]
+		model.AddColumn(0, c.MinMW, c.MaxMW)
+		written = append(written, withinRange(c, c.MW))
+	}
+	return written
+}
+
+func withinRange(c *sim.Contract, mw float64) float64 { return min(max(mw, c.MinMW), c.MaxMW) }
+
+// withHedges returns a copy of s whose free contracts have the first values of x.
+func (ses *session) withHedges(s *sim.Study, x []float64) *sim.Study {
+	s = s.Clone()
+	for j, i := range ses.free {
+		s.Contracts[i].MW = withinRange(&s.Contracts[i], x[j])
+	}
+	return s
+}
+
+// A linearSearch is one programme, and the way from its points to studies.
+type linearSearch struct {
+	*programme
+	apply func(x []float64) *Decision
+}
+
+func (l *linearSearch) decide(ctx context.Context, g Goal) (*Decision, error) {
+	return l.decision(ctx, g, l.apply)
+}
+
+func (l *linearSearch) close() { l.model.Close() }
+
+func (ses *session) searchHedges(ctx context.Context, s *sim.Study) (search, error) {
+	loss, err := ses.measureHedges(ctx, ses.training(s, 0))
+	if err != nil {
+		return nil, err
+	}
+	model := ses.lib.NewModel()
+	written := ses.addHedges(model)
+	p := newProgramme(model, len(written), loss, len(loss.base), ses.Goal.Level)
+	p.visit(written)
+	return &linearSearch{p, func(x []float64) *Decision { return &Decision{Study: ses.withHedges(s, x)} }}, nil
+}
