@@ -35,10 +35,14 @@ func Main() int {
 
 func commands(con *console) []*cli.Command {
 	return []*cli.Command{
+		initCommand(con),
+		runCommand(con),
+		riskCommand(con),
 		inspectCommand(con),
+		fitCommand(con),
+		simulateCommand(con),
 		backtestCommand(con),
 		papersCommand(con),
-		fitCommand(con),
 		setupCommand(con),
 	}
 }

@@ -44,7 +44,7 @@ func (p *Page) Show(t *Table) { p.blocks = append(p.blocks, block{table: t}) }
 // Warn appends one paragraph for each warning.
 func (p *Page) Warn(warnings []string) {
 	for _, warning := range warnings {
-		p.Say("Warning: %s", warning)
+		p.Say("Warning: %s.", strings.TrimSuffix(warning, "."))
 	}
 }
 
@@ -84,14 +84,24 @@ func (t *Table) text() string {
 	var out strings.Builder
 	out.WriteString(wrap(t.Title, ""))
 	for _, row := range rows {
-		var line strings.Builder
-		for i, cell := range row {
-			fmt.Fprintf(&line, "  %*s", widths[i], printable(cell))
-		}
-		out.WriteString(strings.TrimRight(line.String(), " ") + "\n")
+		out.WriteString(formatRow(row, widths))
 	}
 	out.WriteString(wrap(t.Note, "  "))
 	return out.String()
+}
+
+// formatRow wraps a last cell of text that would overrun, if it has room to.
+func formatRow(row []string, widths []int) string {
+	const minRoom = 30
+	var line strings.Builder
+	for i, cell := range row {
+		used := utf8.RuneCountInString(line.String()) + 2
+		if i == len(widths)-1 && widths[i] < 0 && used <= textWidth-minRoom && used+utf8.RuneCountInString(cell) > textWidth {
+			return line.String() + wrap(cell, strings.Repeat(" ", used))[used-2:]
+		}
+		fmt.Fprintf(&line, "  %*s", widths[i], printable(cell))
+	}
+	return strings.TrimRight(line.String(), " ") + "\n"
 }
 
 func wrap(text, indent string) string {

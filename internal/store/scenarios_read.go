@@ -86,7 +86,7 @@ func ReadScenarios(ctx context.Context, path string, s *sim.Study) (paths *sim.P
 func (r *scenarioReader) findColumns() ([]int, error) {
 	names := []string{"scenario", "hour", "price"}
 	_, hasLoad := r.Column("load")
-	if hasLoad || r.study.Network != nil || slices.ContainsFunc(r.study.Contracts, func(c sim.Contract) bool { return c.Kind == sim.LoadServing }) {
+	if hasLoad || r.study.UsesLoad() {
 		names = append(names, "load")
 	}
 	known, err := columns(r.Reader, r.path, names...)

@@ -15,13 +15,15 @@ import (
 
 // Options steer Analyze. The zero value is ready to use.
 type Options struct {
-	// Levels are confidence levels between 0 and 1. The default is 0.90, 0.92,
-	// 0.95, 0.99 and 0.999.
+	// Levels are confidence levels between 0 and 1. Nil means DefaultLevels.
 	Levels    []float64
 	Estimator Estimator
 	// Threshold is chosen automatically if nil.
 	Threshold *float64
 }
+
+// DefaultLevels returns the confidence levels used where none are given.
+func DefaultLevels() []float64 { return []float64{0.90, 0.92, 0.95, 0.99, 0.999} }
 
 // Validate reports the first option that is out of range.
 func (o Options) Validate() error {
@@ -58,6 +60,7 @@ type Analysis struct {
 	Tail *Tail
 	// Candidates lists the automatic choice's thresholds, from the lowest.
 	Candidates []Candidate
+	MeanExcess []Excess
 	Warnings   []string
 }
 
@@ -77,7 +80,7 @@ func Analyze(ctx context.Context, losses []float64, o Options) (*Analysis, error
 	}
 	levels := o.Levels
 	if len(levels) == 0 {
-		levels = []float64{0.90, 0.92, 0.95, 0.99, 0.999}
+		levels = DefaultLevels()
 	}
 	sorted := slices.Clone(losses)
 	slices.Sort(sorted)
@@ -101,7 +104,7 @@ func (a *Analysis) warnf(format string, args ...any) {
 }
 
 func (a *Analysis) fitTail(sorted []float64, threshold *float64) {
-	a.Candidates = candidates(sorted, a.Estimator)
+	a.Candidates, a.MeanExcess = candidates(sorted, a.Estimator), meanExcesses(sorted)
 	tail, err := choose(a.Candidates, a.N)
 	if threshold != nil {
 		tail, err = FitTail(sorted, *threshold, a.Estimator)

@@ -237,3 +237,13 @@ func TestIntervalsCoverTheTruth(t *testing.T) {
 		}
 	}
 }
+
+func TestMeanExcessIsLinearUnderAParetoLaw(t *testing.T) {
+	table := analyze(t, draw(GPD{0.2, 1}, 50000, 1), Options{}).MeanExcess
+	if len(table) != 12 {
+		t.Fatalf("%d thresholds, want 12", len(table))
+	}
+	for _, e := range table {
+		near(t, "mean excess", e.Mean, (1+0.2*e.Threshold)/0.8, 4*e.StdErr)
+	}
+}

@@ -23,11 +23,10 @@ const (
 )
 
 // A Candidate is one threshold that the automatic choice weighs. Where the GPD
-// holds, MeanExcess is linear in Threshold and Xi is steady.
+// holds, Xi is steady from one to the next.
 type Candidate struct {
 	// Tail has a NaN GPD if none could be fitted.
 	Tail
-	MeanExcess      float64
 	AndersonDarling float64
 	// Rejection says why the threshold is unfit; it is empty for a good one.
 	Rejection string
@@ -53,7 +52,6 @@ func weigh(top []float64, n int, e Estimator) Candidate {
 	excesses := excessesOver(top, top[0])
 	c := Candidate{
 		Tail:            Tail{GPD: GPD{Xi: math.NaN(), Sigma: math.NaN()}, Threshold: top[0], Exceedances: len(excesses), N: n},
-		MeanExcess:      stat.Mean(excesses, nil),
 		AndersonDarling: math.NaN(),
 	}
 	if len(excesses) == 0 {
@@ -71,7 +69,7 @@ func weigh(top []float64, n int, e Estimator) Candidate {
 		c.Rejection = "the fitted tail has no finite mean"
 	case !(c.AndersonDarling < maxAndersonDarling):
 		c.Rejection = "the Anderson-Darling test rejects the fit"
-	case math.Abs(gpd.Mean()/c.MeanExcess-1) > maxMeanExcessError:
+	case math.Abs(gpd.Mean()/stat.Mean(excesses, nil)-1) > maxMeanExcessError:
 		c.Rejection = "the fit misses the mean excess by over 5%"
 	}
 	return c
@@ -98,4 +96,30 @@ func choose(list []Candidate, n int) (Tail, error) {
 // above returns the part of sorted that lies strictly above threshold.
 func above(sorted []float64, threshold float64) []float64 {
 	return sorted[sort.Search(len(sorted), func(i int) bool { return sorted[i] > threshold }):]
+}
+
+// An Excess is the mean by which the values above Threshold exceed it. Where the
+// GPD holds, that is linear in the threshold, with slope Xi/(1-Xi).
+type Excess struct {
+	Threshold    float64
+	Exceedances  int
+	Mean, StdErr float64
+}
+
+// meanExcesses spaces up to a dozen thresholds from the median to the tenth
+// largest value, evenly in the logarithm of the exceedances.
+func meanExcesses(sorted []float64) []Excess {
+	const points, fewest = 12, 10
+	var list []Excess
+	most := float64(len(sorted) / 2)
+	for i := 0; i < points && most >= fewest; i++ {
+		count := int(math.Round(most * math.Pow(fewest/most, float64(i)/(points-1))))
+		threshold := sorted[len(sorted)-count-1]
+		beyond := above(sorted, threshold)
+		if len(beyond) > 1 && (len(list) == 0 || threshold > list[len(list)-1].Threshold) {
+			mean, sd := stat.MeanStdDev(beyond, nil)
+			list = append(list, Excess{threshold, len(beyond), mean - threshold, sd / math.Sqrt(float64(len(beyond)))})
+		}
+	}
+	return list
 }

@@ -1,0 +1,168 @@
+// Package results holds what each study command has to say: a struct that is its
+// JSON, and a Page that says the same to people.
+package results
+
+import (
+	"fmt"
+	"math"
+	"strings"
+
+	"github.com/bidsim/bidsim/internal/paired"
+	"github.com/bidsim/bidsim/internal/report"
+	"github.com/bidsim/bidsim/models/evt"
+)
+
+// Format is the version of every result here, as stored in summary.json.
+const Format = 1
+
+type number = report.Number
+
+// Risk describes the upper tail of a set of losses.
+type Risk struct {
+	MeanLoss number  `json:"mean_loss"`
+	StdDev   number  `json:"std_dev"`
+	MaxLoss  number  `json:"max_loss"`
+	Levels   []Level `json:"risk"`
+	Tail     *Tail   `json:"tail"`
+
+	analysis *evt.Analysis
+}
+
+// A Level holds the measures at one confidence level.
+type Level struct {
+	Level         float64 `json:"level"`
+	VaR           number  `json:"var"`
+	VaRLow        number  `json:"var_low"`
+	VaRHigh       number  `json:"var_high"`
+	CVaR          number  `json:"cvar"`
+	CVaRLow       number  `json:"cvar_low"`
+	CVaRHigh      number  `json:"cvar_high"`
+	EmpiricalVaR  number  `json:"empirical_var"`
+	EmpiricalCVaR number  `json:"empirical_cvar"`
+	NormalVaR     number  `json:"normal_var"`
+	NormalCVaR    number  `json:"normal_cvar"`
+}
+
+// A Tail is a fitted generalised Pareto tail.
+type Tail struct {
+	Threshold   float64       `json:"threshold"`
+	Exceedances int           `json:"exceedances"`
+	Xi          float64       `json:"xi"`
+	Sigma       float64       `json:"sigma"`
+	Estimator   evt.Estimator `json:"estimator"`
+}
+
+func newRisk(a *evt.Analysis) Risk {
+	r := Risk{MeanLoss: number(a.Mean), StdDev: number(a.StdDev), MaxLoss: number(a.Max), analysis: a}
+	for _, m := range a.Risk {
+		r.Levels = append(r.Levels, Level{
+			Level: m.Level,
+			VaR:   number(m.VaR), VaRLow: number(m.VaRInterval.Low), VaRHigh: number(m.VaRInterval.High),
+			CVaR: number(m.CVaR), CVaRLow: number(m.CVaRInterval.Low), CVaRHigh: number(m.CVaRInterval.High),
+			EmpiricalVaR: number(m.EmpiricalVaR), EmpiricalCVaR: number(m.EmpiricalCVaR),
+			NormalVaR: number(m.NormalVaR), NormalCVaR: number(m.NormalCVaR),
+		})
+	}
+	if t := a.Tail; t != nil {
+		r.Tail = &Tail{t.Threshold, t.Exceedances, t.Xi, t.Sigma, a.Estimator}
+	}
+	return r
+}
+
+// A scale formats amounts of one size with the same decimals.
+type scale struct{ decimals int }
+
+func (r *Risk) scale() scale {
+	return scale{report.Decimals(max(math.Abs(r.analysis.Min), math.Abs(r.analysis.Max)))}
+}
+
+func (s scale) of(x number) string { return report.Fixed(float64(x), s.decimals) }
+
+func (s scale) between(low, high number) string {
+	if math.IsNaN(float64(low)) {
+		return "-"
+	}
+	return s.of(low) + " to " + s.of(high)
+}
+
+// outcome says in words whether an amount is lost or earned.
+func (s scale) outcome(loss number) string {
+	switch {
+	case math.IsInf(float64(loss), 1):
+		return "an unbounded loss"
+	case loss < 0:
+		return "a profit of " + s.of(-loss)
+	}
+	return "a loss of " + s.of(loss)
+}
+
+// nearest returns the level that is closest to the wanted one.
+func (r *Risk) nearest(wanted float64) Level {
+	best := r.Levels[0]
+	for _, l := range r.Levels {
+		if math.Abs(l.Level-wanted) < math.Abs(best.Level-wanted) {
+			best = l
+		}
+	}
+	return best
+}
+
+// finding sums the risk up at one level, in plain words.
+func (r *Risk) finding(level float64, of string) string {
+	s, l := r.scale(), r.nearest(level)
+	return fmt.Sprintf("The mean result is %s. The worst %s of %s begin at %s (VaR) and average %s (CVaR).",
+		s.outcome(r.MeanLoss), report.Level(1-l.Level), of, s.outcome(l.VaR), s.outcome(l.CVaR))
+}
+
+var estimatorNames = map[evt.Estimator]string{
+	evt.LikelihoodMoment: "likelihood moments", evt.MaximumLikelihood: "maximum likelihood", evt.WeightedMoments: "probability-weighted moments",
+}
+
+const samplingOnly = "Intervals cover sampling error, not model error."
+
+func (r *Risk) table(title string) *report.Table {
+	s, method := r.scale(), "EVT"
+	t := &report.Table{Title: title + " (positive is a loss, negative a profit)"}
+	if r.Tail == nil {
+		method, t.Note = "Empirical", "No tail was fitted, so the first figures are empirical too. "
+	} else {
+		t.Note = fmt.Sprintf("EVT fits a Pareto tail to the %s losses above %s, by %s: shape xi %.3f, scale %s. ",
+			report.Count(r.Tail.Exceedances), s.of(number(r.Tail.Threshold)), estimatorNames[r.Tail.Estimator], r.Tail.Xi, report.Amount(r.Tail.Sigma))
+	}
+	t.Note += samplingOnly
+	t.Header = []string{"Level", "", method, "95% interval", "Empirical", "Normal"}
+	t.TextColumns = []int{1}
+	for _, l := range r.Levels {
+		t.Add(report.Level(l.Level), "VaR", s.of(l.VaR), s.between(l.VaRLow, l.VaRHigh), s.of(l.EmpiricalVaR), s.of(l.NormalVaR))
+		t.Add("", "CVaR", s.of(l.CVaR), s.between(l.CVaRLow, l.CVaRHigh), s.of(l.EmpiricalCVaR), s.of(l.NormalCVaR))
+	}
+	return t
+}
+
+// A Difference is a paired difference and its 95% interval.
+type Difference struct {
+	Value       number `json:"value"`
+	Low         number `json:"low"`
+	High        number `json:"high"`
+	Significant bool   `json:"significant"`
+}
+
+func newDifference(d paired.Difference) Difference {
+	return Difference{number(d.Value), number(d.Low), number(d.High), d.Significant()}
+}
+
+func (s scale) signed(x number) string {
+	if text := s.of(x); x > 0 && strings.Trim(text, "0.") != "" {
+		return "+" + text
+	}
+	return s.of(x)
+}
+
+// labelled puts the name of one of several results before its warnings.
+func labelled(name string, warnings []string) []string {
+	var all []string
+	for _, warning := range warnings {
+		all = append(all, name+": "+warning)
+	}
+	return all
+}

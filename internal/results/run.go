@@ -1,0 +1,231 @@
+package results
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/bidsim/bidsim/internal/report"
+	"github.com/bidsim/bidsim/models/evt"
+	"github.com/bidsim/bidsim/sim"
+	"github.com/bidsim/bidsim/sim/study"
+)
+
+// Run is the result of 'bidsim run' and 'bidsim merge'.
+type Run struct {
+	Setting
+	Risk
+	// Objective is that of the study's [optimize], if it has one.
+	Objective *number `json:"objective,omitempty"`
+	Book
+	HubPrice number   `json:"mean_hub_price"`
+	Anchors  []Anchor `json:"anchors,omitempty"`
+	System   *System  `json:"system"`
+	// Explained is nil where there is neither a company nor a network.
+	Explained *Explanation `json:"tail_explained"`
+	// Hourly measures the hourly losses of one scenario, if the study asks.
+	Hourly *Hourly `json:"hourly,omitempty"`
+	// Periods lists the result of each week of a replay.
+	Periods []Period `json:"periods,omitempty"`
+
+	losses    []float64
+	tailLevel float64
+}
+
+// An Anchor is how the model's prices were moved to meet a quote.
+type Anchor struct {
+	Quote float64 `json:"quote"`
+	Scale float64 `json:"scale"`
+	Shift float64 `json:"shift"`
+}
+
+// System is how the zone fares in the mean scenario.
+type System struct {
+	// ZonePrice is weighted by the load served.
+	ZonePrice         number `json:"zone_price"`
+	ConsumerCost      number `json:"consumer_cost"`
+	CongestionRent    number `json:"congestion_rent"`
+	UnservedMWh       number `json:"unserved_mwh"`
+	LossOfLoadHours   number `json:"loss_of_load_hours"`
+	TieFullShare      number `json:"tie_full_share"`
+	PriceSettingShare number `json:"price_setting_share"`
+}
+
+func newSystem(a *sim.Account) *System {
+	s := a.System
+	return &System{number(s.ZonePrice()), number(s.ConsumerCost), number(s.CongestionRent), number(s.UnservedMWh),
+		number(s.LossOfLoadHours), number(s.TieFullHours / a.Hours), number(s.PriceSettingHours / a.Hours)}
+}
+
+// Hourly is the risk of the hours of one scenario, counted from 1.
+type Hourly struct {
+	Scenario int `json:"scenario"`
+	Risk
+}
+
+// A Period is one slice of a replay.
+type Period struct {
+	Start string  `json:"start"`
+	Hours int     `json:"hours"`
+	Loss  float64 `json:"loss"`
+}
+
+// NewRun describes a finished run of the calibrated study. It runs the worst
+// scenarios again, to explain them.
+func NewRun(ctx context.Context, setting Setting, s *study.Study, calibrated *sim.Study, result *sim.Result, o sim.Options) (*Run, error) {
+	analysis, err := evt.Analyze(ctx, result.Losses, s.Risk)
+	if err != nil {
+		return nil, err
+	}
+	mean := result.Mean()
+	r := &Run{Setting: setting, Risk: newRisk(analysis), Book: newBook(s.Sim, calibrated, mean), HubPrice: number(mean.HubPrice), losses: result.Losses, tailLevel: s.TailLevel}
+	r.Scenarios = len(result.Losses)
+	if s.HasGoal {
+		r.Objective = new(number(s.Optimize.Goal.Score(result.Losses).Objective))
+	}
+	for i, quote := range calibrated.Quotes {
+		scale, shift := calibrated.Anchor(i)
+		r.Anchors = append(r.Anchors, Anchor{quote.Price, scale, shift})
+	}
+	if calibrated.Clears() {
+		r.System = newSystem(mean)
+	}
+	for k := 0; s.Source.Kind == study.Replay && k < len(result.Losses); k++ {
+		window := calibrated.Window(k)
+		r.Periods = append(r.Periods, Period{calibrated.Time(window.First).Format("2006-01-02 15:04"), window.Len(), result.Losses[k]})
+	}
+	if r.Explained, err = explain(ctx, calibrated, o, result, s.TailLevel); err != nil {
+		return nil, err
+	}
+	if r.Hourly, err = r.hourlyRisk(ctx, s, calibrated, o); err != nil {
+		return nil, err
+	}
+	if calibrated.HasCompany() {
+		r.warn(analysis.Warnings...)
+	} else {
+		r.warnf("The study has no owned unit and no contract, so the company's loss is zero and no tail is fitted.")
+	}
+	r.warnOfRun(s, calibrated, result)
+	return r, nil
+}
+
+// hourlyRisk fits the worst eighth of one scenario's hours, as Askari et al.
+// (2016) did with 21 of 168.
+func (s *Setting) hourlyRisk(ctx context.Context, loaded *study.Study, run *sim.Study, o sim.Options) (*Hourly, error) {
+	if loaded.HourlyScenario == 0 {
+		return nil, nil
+	}
+	var losses []float64
+	err := sim.Trace(ctx, run, o, loaded.HourlyScenario-1, func(h *sim.Hour) error {
+		losses = append(losses, h.Loss)
+		return nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	slices.Sort(losses)
+	options := loaded.Risk
+	options.Threshold = &losses[len(losses)-len(losses)/8-1]
+	analysis, err := evt.Analyze(ctx, losses, options)
+	if err != nil {
+		return nil, err
+	}
+	s.warn(labelled("Hourly losses", analysis.Warnings)...)
+	return &Hourly{loaded.HourlyScenario, newRisk(analysis)}, nil
+}
+
+func (h *Hourly) table() *report.Table {
+	return h.Risk.table(fmt.Sprintf("Value at risk over the hours of scenario %d", h.Scenario))
+}
+
+// warnOfRun adds what only a finished run can show.
+func (s *Setting) warnOfRun(loaded *study.Study, run *sim.Study, result *sim.Result) {
+	total := result.Total
+	clipped := func(hours float64, limit string, price float64) {
+		if hours > 0 {
+			s.warnf("In %s of %s hours the hub price was clipped at the %s of %s.", report.Count(int(hours)), report.Count(int(total.Hours)), limit, plain(price))
+		}
+	}
+	clipped(total.CappedHours, "cap", run.Rules.Cap)
+	clipped(total.FlooredHours, "floor", run.Rules.Floor)
+	if share := total.BoundedDays * 24 / total.Hours; share >= 0.001 {
+		s.warnf("On %s of simulated days the price model met its own bound, near the history's extremes, so the farthest tail leans on that bound.", report.Percent(share, 1))
+	}
+	s.warn(loaded.Hindsight(result)...)
+	for i, c := range loaded.Sim.Contracts {
+		a := total.Contracts[i]
+		// A retailer's margin on its customers is no mispricing.
+		if c.Price == nil || loaded.Source.Kind == study.Replay || c.Kind == sim.LoadServing && c.MinMW == c.MaxMW || a.Volume == 0 {
+			continue
+		}
+		fair := a.Floating / a.Volume
+		if math.Abs(*c.Price-fair) > 0.05*math.Abs(fair)+0.005*math.Abs(result.Mean().HubPrice) {
+			s.warnf("Contract %d (%s) is priced at %s, but these scenarios value it at %s. The gap counts as profit or loss, and the optimiser will speculate on it; if the price is the market's, anchor the scenarios with a [[quote]].",
+				i+1, c.Name, plain(*c.Price), report.Amount(fair))
+		}
+	}
+}
+
+// Page says the result to people.
+func (r *Run) Page() *report.Page {
+	page := &report.Page{}
+	page.Show(r.Setting.table())
+	s := r.scale()
+	if r.sim.HasCompany() {
+		page.Say("%s", r.finding(r.tailLevel, "scenarios"))
+		page.Show(r.Risk.table(fmt.Sprintf("Value at risk over %s hours", report.Count(r.Hours))))
+		if r.Hourly != nil {
+			page.Show(r.Hourly.table())
+		}
+		r.Book.show(page, s, r.Explained)
+	}
+	if r.Objective != nil && r.sim.HasCompany() {
+		page.Say("The study's objective, which 'bidsim optimize' minimises, is %s.", s.of(*r.Objective))
+	}
+	for i, a := range r.Anchors {
+		page.Say("To meet quote %d, at %s, the model's prices were %s.", i+1, plain(a.Quote), a.describe())
+	}
+	if r.Periods != nil {
+		page.Show(r.periodTable(s))
+	}
+	if r.System != nil {
+		page.Show(r.systemTable())
+	}
+	if r.Explained != nil {
+		r.Explained.show(page, s)
+	}
+	page.Warn(r.Warnings)
+	return page
+}
+
+func (a Anchor) describe() string {
+	if a.Shift != 0 {
+		return "shifted by " + report.Amount(a.Shift)
+	}
+	return "multiplied by " + report.Amount(a.Scale)
+}
+
+func (r *Run) periodTable(s scale) *report.Table {
+	t := &report.Table{Title: "The replay, period by period", Header: []string{"From", "Hours", "Loss"}}
+	total := 0.0
+	for _, p := range r.Periods {
+		t.Add(p.Start, report.Count(p.Hours), s.of(number(p.Loss)))
+		total += p.Loss
+	}
+	t.Add("Total", report.Count(r.sim.Hours), s.of(number(total)))
+	return t
+}
+
+func (r *Run) systemTable() *report.Table {
+	amount := func(x number) string { return report.Amount(float64(x)) }
+	t := &report.Table{Title: "The zone, in the mean scenario"}
+	t.Add("Hub price", amount(r.HubPrice))
+	t.Add("Price in the zone, weighted by load", amount(r.System.ZonePrice))
+	t.Add("Consumer cost", amount(r.System.ConsumerCost))
+	t.Add("Congestion rent", report.Fixed(float64(r.System.CongestionRent), report.Decimals(float64(r.System.ConsumerCost))))
+	t.Add("Unserved energy, MWh", amount(r.System.UnservedMWh))
+	t.Add("Loss-of-load hours", amount(r.System.LossOfLoadHours))
+	t.Add("Hours with the tie full", report.Percent(float64(r.System.TieFullShare), 1))
+	return t
+}

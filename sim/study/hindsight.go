@@ -1,0 +1,54 @@
+package study
+
+import (
+	"fmt"
+	"time"
+
+	"github.com/bidsim/bidsim/internal/report"
+	"github.com/bidsim/bidsim/sim"
+)
+
+// Hindsight warns where the history outside the fitted window holds a stretch as
+// long as the horizon that was dearer, or cheaper, than every scenario of a run.
+func (s *Study) Hindsight(r *sim.Result) []string {
+	if s.fitted == nil {
+		return nil
+	}
+	daily, days := s.fitted.Daily, (s.Sim.Hours+23)/24
+	var warnings []string
+	for _, side := range []struct {
+		sign, simulated float64
+		word            string
+	}{{1, r.HighestHubPrice, "dearest"}, {-1, r.LowestHubPrice, "cheapest"}} {
+		record, start := side.simulated, -1
+		for first := 0; first+days <= daily.Days(); first++ {
+			if !daily.Date(first).Before(s.fitted.From) && !daily.Date(first+days-1).After(s.fitted.To) {
+				continue
+			}
+			mean := 0.0
+			for _, price := range daily.Price[first : first+days] {
+				mean += s.Sim.Rules.Clip(price) / float64(days)
+			}
+			if side.sign*(mean-record) > 1e-9 {
+				record, start = mean, first
+			}
+		}
+		if start >= 0 {
+			warnings = append(warnings, fmt.Sprintf(
+				"The fitted window, %s to %s, forgets worse than anything simulated: the %d days from %s averaged %s, and the %s scenario averages %s. %s, or replay it as a stress.",
+				s.Source.From, s.Source.To, days, daily.Date(start).Format(time.DateOnly), report.Amount(record), side.word, report.Amount(side.simulated), s.howToInclude(daily.Date(start))))
+		}
+	}
+	return warnings
+}
+
+func (s *Study) howToInclude(day time.Time) string {
+	if day.After(s.fitted.From) {
+		return "Bring it in by leaving out fit_to"
+	}
+	from := day.AddDate(0, 0, -28)
+	if from.Before(s.fitted.Daily.Start) {
+		from = s.fitted.Daily.Start
+	}
+	return "Bring it in by fitting with --fit-from " + from.Format(time.DateOnly)
+}

@@ -1,0 +1,214 @@
+package study
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+	"strconv"
+
+	"github.com/bidsim/bidsim/internal/invalid"
+	"github.com/bidsim/bidsim/internal/prices"
+	"github.com/bidsim/bidsim/sim"
+)
+
+// A Stress is one of the study's named stresses.
+type Stress struct {
+	Name string
+	// Parts holds the stresses that it combines with, and last its own settings.
+	Parts []sim.Stress
+}
+
+// Stresses builds and checks the named stresses, or all of them if none is named.
+// A stress needs a horizon that holds its window, which a plain run does not, so
+// Load leaves them alone.
+func (s *Study) Stresses(ctx context.Context, names ...string) ([]Stress, error) {
+	known := s.stressNames()
+	for i, name := range known {
+		if name == "" || slices.Index(known, name) != i {
+			return nil, invalid.Errorf("%s: [[stress]] number %d needs a name of its own", s.path, i+1)
+		}
+	}
+	if len(names) == 0 {
+		names = known
+	}
+	var stresses []Stress
+	for _, name := range names {
+		stressed := s.Sim.Clone()
+		err := s.addStress(ctx, stressed, name, nil)
+		if err == nil {
+			err = stressed.Validate()
+		}
+		if err != nil {
+			return nil, fmt.Errorf("%s: %w", s.path, err)
+		}
+		stresses = append(stresses, Stress{name, stressed.Stresses})
+	}
+	return stresses, nil
+}
+
+func (s *Study) stressNames() []string {
+	var names []string
+	for _, t := range s.file.Stresses {
+		names = append(names, t.Name)
+	}
+	return names
+}
+
+// addStress adds a stress once, after those that it combines with. Within lists
+// the stresses that led to it.
+func (s *Study) addStress(ctx context.Context, to *sim.Study, name string, within []string) error {
+	i := slices.Index(s.stressNames(), name)
+	switch {
+	case len(s.file.Stresses) == 0:
+		return invalid.Errorf("there is no stress %q: add a [[stress]] table with that name", name)
+	case i < 0:
+		return invalid.Errorf("there is no stress %q: %s", name, invalid.Suggest(name, s.stressNames()))
+	case slices.Contains(within, name):
+		return invalid.Errorf("stress %q combines with itself: remove it from with", name)
+	case slices.ContainsFunc(to.Stresses, func(added sim.Stress) bool { return added.Name == name }):
+		return nil
+	}
+	for _, other := range s.file.Stresses[i].With {
+		if err := s.addStress(ctx, to, other, append(within, name)); err != nil {
+			return err
+		}
+	}
+	stress, err := s.buildStress(ctx, s.file.Stresses[i])
+	if err != nil {
+		return fmt.Errorf("stress %q: %w", name, err)
+	}
+	to.Stresses = append(to.Stresses, stress)
+	return nil
+}
+
+func (s *Study) buildStress(ctx context.Context, t stressTable) (st sim.Stress, err error) {
+	st = sim.Stress{
+		Name: t.Name, PriceScale: t.PriceScale, PriceShift: t.PriceShift, PriceCap: t.PriceCap, LoadScale: t.LoadScale,
+		SpikeFrequency: valueOf(t.SpikeFrequency), SpikeSize: valueOf(t.SpikeSize), SpikeDuration: valueOf(t.SpikeDuration),
+		FuelScale: t.FuelScale, Derate: t.Derate, OutageRate: t.OutageRate, OutagesAbovePrice: t.OutagesAbovePrice,
+		TieMW: t.TieMW, Ratings: map[int]float64{},
+	}
+	if slices.ContainsFunc([]*float64{t.SpikeFrequency, t.SpikeSize, t.SpikeDuration}, func(x *float64) bool { return x != nil && *x == 0 }) {
+		return st, invalid.Errorf("a spike multiple of 0 is not allowed: give a small one, such as 0.01")
+	}
+	if t.OutagesAbovePrice != nil && t.OutageRate == 0 {
+		return st, invalid.Errorf("outages_above_price limits outage_rate to dear hours: give that too")
+	}
+	for _, row := range t.BranchesOut {
+		st.BranchesOut = append(st.BranchesOut, row-1)
+	}
+	for key, rating := range t.Ratings {
+		row, err := strconv.Atoi(key)
+		if err != nil {
+			return st, invalid.Errorf("ratings has the key %q: map branch rows to MW, as in ratings = { 10 = 20 }", key)
+		}
+		st.Ratings[row-1] = rating
+	}
+	if st.UnitsOut, err = s.findUnits(t.UnitsOut); err != nil {
+		return st, err
+	}
+	if st.Units, err = s.affectedUnits(t); err != nil {
+		return st, err
+	}
+	if st.Hours, err = s.stressWindow(t); err != nil || t.Replay == "" && t.ReplayFrom == "" && t.ReplayTo == "" {
+		return st, err
+	}
+	err = s.addReplay(ctx, t, &st)
+	return st, err
+}
+
+func (s *Study) findUnits(names []any) ([]int, error) {
+	var units []int
+	for _, name := range texts(names) {
+		unit, err := s.findUnit(name)
+		if err != nil {
+			return nil, err
+		}
+		units = append(units, unit)
+	}
+	return units, nil
+}
+
+func (s *Study) affectedUnits(t stressTable) ([]int, error) {
+	switch selects := t.Fuel != "" || t.Area != nil; {
+	case selects && t.Units != nil:
+		return nil, invalid.Errorf("units, and fuel or area, both say which units it affects: keep one")
+	case selects:
+		return s.selectUnits(t.Fuel, t.Area)
+	}
+	return s.findUnits(t.Units)
+}
+
+func (s *Study) stressWindow(t stressTable) (window sim.Span, err error) {
+	switch {
+	case t.Hours == nil:
+		if window, err = s.dated(t.Start, t.End); err != nil {
+			return window, err
+		}
+	case t.Start != "" || t.End != "":
+		return window, invalid.Errorf("hours, and start or end, both give its window: keep one")
+	case len(t.Hours) != 2 || t.Hours[0] < 1 || t.Hours[1] < t.Hours[0] || t.Hours[0] > s.Sim.Hours:
+		return window, invalid.Errorf("hours is %v: give the window's first and last hour, from 1 to the horizon's %d", t.Hours, s.Sim.Hours)
+	default:
+		window = sim.Span{First: t.Hours[0] - 1, End: t.Hours[1]}
+	}
+	return s.withinHorizon(t.Name, window), nil
+}
+
+func (s *Study) withinHorizon(stress string, window sim.Span) sim.Span {
+	cut := sim.Span{First: max(window.First, 0), End: min(window.End, s.Sim.Hours)}
+	if cut != window {
+		s.warnf("The stress %q reaches past the horizon, which holds %d of its %d hours.", stress, cut.Len(), window.Len())
+	}
+	return cut
+}
+
+// addReplay puts a dated slice of a history at the start of the stress's window.
+func (s *Study) addReplay(ctx context.Context, t stressTable, st *sim.Stress) error {
+	history, err := s.replaySource(ctx, t)
+	if err != nil {
+		return err
+	}
+	from, err := t.ReplayFrom.opening("replay_from", history.zone())
+	if err != nil {
+		return err
+	}
+	if t.ReplayTo != "" {
+		to, err := t.ReplayTo.closing("replay_to", history.zone())
+		if err != nil {
+			return err
+		}
+		length := hoursBetween(from, to)
+		if length < 1 || (t.Hours != nil || t.End != "") && length != st.Hours.Len() {
+			return invalid.Errorf("it replays %d hours in a window of %d: check replay_to, or leave it out to fill the window", length, st.Hours.Len())
+		}
+		st.Hours = s.withinHorizon(t.Name, sim.Span{First: st.Hours.First, End: st.Hours.First + length})
+	}
+	first, covered := history.index(from)
+	end := first + st.Hours.Len()
+	if !covered || end > len(history.Price) || history.Daily {
+		return invalid.Errorf("it needs %d hourly prices from %s, but %s runs from %s: change replay_from, or name another history with replay",
+			st.Hours.Len(), showTime(from), cmp.Or(t.Replay, s.Source.Name), history.describe())
+	}
+	if st.ReplayPrice = history.Price[first:end]; history.Load != nil {
+		st.ReplayLoad = history.loadFactors(s.Sim.LoadScale)[first:end]
+	} else if s.Sim.UsesLoad() {
+		s.warnf("The stress %q replays prices only, since its history has no load; add load_scale to raise the load with them.", t.Name)
+	}
+	return nil
+}
+
+func (s *Study) replaySource(ctx context.Context, t stressTable) (record, error) {
+	if t.Replay == "" && s.history == nil {
+		return record{}, invalid.Errorf("the study has no history to replay: name one with replay")
+	} else if t.Replay == "" {
+		return record{s.history}, nil
+	}
+	series, err := prices.Read(ctx, []string{t.Replay}, prices.Options{Series: t.ReplaySeries, Timezone: t.ReplayTimezone})
+	if err == nil {
+		s.read(series.Files...)
+		s.warn(series.Warnings...)
+	}
+	return record{series}, err
+}

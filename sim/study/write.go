@@ -1,0 +1,64 @@
+package study
+
+import (
+	"io"
+	"path/filepath"
+
+	"github.com/pelletier/go-toml/v2"
+
+	"github.com/bidsim/bidsim/sim"
+)
+
+// Settings returns the study's keys, with the defaults in force filled in.
+func (s *Study) Settings() (map[string]any, error) {
+	text, err := toml.Marshal(s.file)
+	if err != nil {
+		return nil, err
+	}
+	var settings map[string]any
+	err = toml.Unmarshal(text, &settings)
+	return settings, err
+}
+
+// A Revision is what Write changes in a study.
+type Revision struct {
+	// Contracts gives each contract's MW and price, unless it is nil.
+	Contracts []sim.Contract
+	// Offers or Schedule, unless empty, names the file of a new strategy, relative
+	// to the written study.
+	Offers, Schedule string
+}
+
+// Write writes the study with its settings in force. Its paths are absolute, so
+// that it runs from any folder.
+func (s *Study) Write(w io.Writer, r Revision) error {
+	text, err := toml.Marshal(s.file)
+	if err != nil {
+		return err
+	}
+	f, err := decode(s.path, text)
+	if err != nil {
+		return err
+	}
+	f.mapPaths(func(path string) string {
+		if absolute, err := filepath.Abs(path); err == nil {
+			path = absolute
+		}
+		return filepath.ToSlash(path)
+	})
+	for i, c := range r.Contracts {
+		f.Contracts[i].MW, f.Contracts[i].Price = &c.MW, c.Price
+	}
+	if r.Offers != "" {
+		f.Strategy.Offers = r.Offers
+	}
+	if r.Schedule != "" {
+		// Units outside a schedule offer their costs.
+		f.Strategy = strategyTable{Schedule: r.Schedule}
+		f.UnitDefaults.Markup, f.UnitDefaults.Adder = nil, nil
+		for i := range f.Units {
+			f.Units[i].Markup, f.Units[i].Adder = nil, nil
+		}
+	}
+	return toml.NewEncoder(w).Encode(f)
+}
