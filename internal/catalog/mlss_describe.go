@@ -98,7 +98,7 @@ func mlssSplit(s mlss.Summary) *report.Table {
 		Title:  "Each hour split into base, upward spikes and downward spikes",
 		Header: []string{"Hour", "Base sd", "Up: jumps", "size", "kept", "xi", "Down: jumps", "size", "kept", "xi"},
 		Note: fmt.Sprintf("Size is the mean jump, and kept the share of a spike that is left a day later. "+
-			"A larger xi is a heavier Pareto tail of sizes; it is kept from -0.25 to 0.75, and is 0 (exponential) with under 10 jumps. %s of days have a jump in some hour.", report.Percent(s.JumpDays, 0)),
+			"A larger xi is a heavier Pareto tail of sizes; it is kept from -0.25 to 0.5, and is 0 (exponential) with under 10 jumps. %s of days have a jump in some hour.", report.Percent(s.JumpDays, 0)),
 	}
 	typical := 0.0
 	for _, h := range s.Hours {

@@ -145,7 +145,7 @@ func TestSavedMLSSModelKeepsItsScenarios(t *testing.T) {
 	sampler, rng := fitted.Model.Sampler(1), rand.New(rand.NewPCG(1, 2))
 	sampler.Sample(rng, path)
 	got := []float64{path.Price[0], path.Price[17], floats.Sum(path.Price)}
-	if want := []float64{21.55522911, 38.69917794, 644.5058709}; !floats.EqualApprox(got, want, 1e-7) {
+	if want := []float64{21.49485659, 38.63880541, 643.0569303}; !floats.EqualApprox(got, want, 1e-7) {
 		t.Errorf("got %.10g, want %v", got, want)
 	}
 }

@@ -16,9 +16,9 @@ const (
 	spikeLevel, lowestLevel, spikeSpreads = 0.975, 0.9, 4
 
 	minDecay, maxDecay = 0.01, 0.9
-	// A few dozen jumps can show neither an infinite mean nor that the largest
+	// A few dozen jumps can show neither an infinite variance nor that the largest
 	// possible one has been seen.
-	minXi, maxXi = -0.25, 0.75
+	minXi, maxXi = -0.25, 0.5
 	// faded stops a spike short of the subnormal numbers, which are slow.
 	faded = 1e-100
 )

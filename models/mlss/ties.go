@@ -125,17 +125,18 @@ func regressIncrements(p *parts, lagged, jumps [][]float64) ties {
 // would be far too sure of its mean price.
 type wander struct{ kept, shock float64 }
 
-// straightDays is about how long the trend holds its direction.
-const straightDays = 64
+// pace is the variance of the level's daily step over that of the trend's. The
+// trend is smoothed and its steps add up, so this is large; 256 forecast weekly
+// means better than 64 in six markets.
+const pace = 256
 
-// fitWander matches the variance of the past trend, and that of its moves over
-// straightDays.
+// fitWander gives the level the variance of the past trend.
 func fitWander(trend []float64) wander {
 	variance := stat.Variance(trend, nil)
 	if !(variance > 0) {
 		return wander{}
 	}
 	steps := floats.Distance(trend[1:], trend[:len(trend)-1], 2)
-	share := min(straightDays*steps*steps/float64(len(trend)-1)/variance, 0.1)
+	share := min(pace*steps*steps/float64(len(trend)-1)/variance, 0.1)
 	return wander{kept: math.Sqrt(1 - share), shock: math.Sqrt(share * variance)}
 }
