@@ -1,3 +1,7 @@
+// These tests use one goroutine, and the race detector makes them take minutes.
+
+//go:build !race
+
 package garch
 
 import (
