@@ -2,12 +2,12 @@ package prices
 
 import (
 	"fmt"
+	"math/rand/v2"
+	"reflect"
 	"slices"
 	"strings"
 	"testing"
 	"time"
-
-	"pgregory.net/rapid"
 )
 
 // A notation is a way to write an interval's time.
@@ -67,29 +67,30 @@ func TestEveryNotationGivesTheSameHours(t *testing.T) {
 		{"America/Chicago", "2021-03-13"}, {"America/Chicago", "2021-11-06"}, {"Australia/Adelaide", "2024-04-06"}, {"Australia/Sydney", "2024-10-05"},
 		{"Europe/Helsinki", "2025-10-25"}, {"Asia/Tokyo", "2023-12-31"},
 	}
+	rng := rand.New(rand.NewPCG(1, 2))
 	for _, n := range notations {
-		t.Run(n.header, rapid.MakeCheck(func(t *rapid.T) {
-			span := rapid.SampledFrom(spans).Draw(t, "span")
-			minutes := 60
-			if !n.hourlyOnly {
-				minutes = rapid.SampledFrom([]int{60, 60, 60, 60, 30, 30, 15}).Draw(t, "minutes")
+		for i, span := range spans {
+			minutes, order := []int{60, 60, 30, 15}[rng.IntN(4)], rng.IntN(3)
+			if n.hourlyOnly {
+				minutes = 60
 			}
 			first := midnight(span[1], span[0])
 			all := intervals(first, 3, minutes)
-			hours := len(all) * minutes / 60
-			if order := rapid.IntRange(0, 2).Draw(t, "order"); order == 1 {
+			if order == 1 {
 				slices.Reverse(all)
 			} else if order == 2 && n.anyOrder {
-				all = rapid.Permutation(all).Draw(t, "rows")
+				rng.Shuffle(len(all), reflect.Swapper(all))
 			}
-			content := text(n.header+",price", all, func(v interval) string { return fmt.Sprint(n.time(v), ",", v.price) })
-			s := mustRead(t, Options{Timezone: span[0]}, saveIn(t, dir, "prices.csv", content))
-			wantStart(t, s, first)
-			wantValues(t, s.Price, ramp(hours))
-			if r := s.Reading; len(r.Gaps)+r.Duplicates+r.PartialHours > 0 {
-				t.Fatalf("a sound file was changed: %q", s.Warnings)
-			}
-		}))
+			t.Run(fmt.Sprintf("%s/span %d/%d minutes/order %d", n.header, i, minutes, order), func(t *testing.T) {
+				content := text(n.header+",price", all, func(v interval) string { return fmt.Sprint(n.time(v), ",", v.price) })
+				s := mustRead(t, Options{Timezone: span[0]}, saveIn(t, dir, "prices.csv", content))
+				wantStart(t, s, first)
+				wantValues(t, s.Price, ramp(len(all)*minutes/60))
+				if r := s.Reading; len(r.Gaps)+r.Duplicates+r.PartialHours > 0 {
+					t.Errorf("a sound file was changed: %q", s.Warnings)
+				}
+			})
+		}
 	}
 }
 

@@ -1,7 +1,6 @@
 package prices
 
 import (
-	"context"
 	"errors"
 	"fmt"
 	"math"
@@ -15,28 +14,22 @@ import (
 	"github.com/bidsim/bidsim/internal/invalid"
 )
 
-// A failer is a *testing.T or a *rapid.T.
-type failer interface {
-	Helper()
-	Fatalf(format string, args ...any)
-}
-
-func saveIn(t failer, dir, name, content string) string {
+func saveIn(t testing.TB, dir, name, content string) string {
 	t.Helper()
 	path := filepath.Join(dir, name)
 	if err := os.WriteFile(path, []byte(content), 0o600); err != nil {
-		t.Fatalf("%v", err)
+		t.Fatal(err)
 	}
 	return path
 }
 
 func save(t *testing.T, content string) string { return saveIn(t, t.TempDir(), "prices.csv", content) }
 
-func mustRead(t failer, o Options, paths ...string) *Series {
+func mustRead(t testing.TB, o Options, paths ...string) *Series {
 	t.Helper()
-	s, err := Read(context.Background(), paths, o)
+	s, err := Read(t.Context(), paths, o)
 	if err != nil {
-		t.Fatalf("%v", err)
+		t.Fatal(err)
 	}
 	return s
 }
@@ -53,14 +46,14 @@ func wantRefusal(t *testing.T, err error, phrases ...string) {
 	}
 }
 
-func wantValues(t failer, got, want []float64) {
+func wantValues(t testing.TB, got, want []float64) {
 	t.Helper()
 	if !slices.EqualFunc(got, want, func(a, b float64) bool { return math.Abs(a-b) < 1e-9 }) {
 		t.Fatalf("got %d values %v,\nwant %d values %v", len(got), got, len(want), want)
 	}
 }
 
-func wantStart(t failer, s *Series, want time.Time) {
+func wantStart(t testing.TB, s *Series, want time.Time) {
 	t.Helper()
 	if !s.Start.Equal(want) {
 		t.Fatalf("the series starts at %v, want %v", s.Start, want.UTC())
