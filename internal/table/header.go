@@ -20,11 +20,14 @@ const (
 	stamp // mostly digits, but no number: a date, a time, a list
 )
 
+// failedNumber matches what programs write for a number that went wrong.
+var failedNumber = regexp.MustCompile(`(?i)^([-+]?inf(inity)?|#[\w/]+[!?]|#{3,})$`)
+
 func kindOf(text string) kind {
 	if Missing(text) {
 		return blank
 	}
-	if _, ok := plain(text, '.'); ok {
+	if _, ok := plain(text, '.'); ok || !isDigit(text[0]) && failedNumber.MatchString(text) {
 		return number
 	}
 	var digits, letters int
@@ -214,11 +217,12 @@ func (s *Sheet) isDetail(body shape, i int) bool {
 
 var unitPattern = regexp.MustCompile(`(?i)^([(\[].*[)\]]|.{0,8}(/|per) ?[kmg]wh?.?|[kmg]wh?|[%$€£#]|eur|usd|gbp|aud|utc|cet|h|p\.?u\.?|units?|[ymdhs]{2,4}([-/.: ][ymdhs]{2,4})+)$`)
 
-// isUnits reports whether row holds only units, such as "EUR/MWh" or "[MW]".
+// isUnits reports whether row holds only units, such as "EUR/MWh" or "[MW]". A
+// lone dash is rather a missing value.
 func isUnits(row *Row) bool {
 	units := 0
 	for _, cell := range row.Texts() {
-		if unitPattern.MatchString(cell) && kindOf(cell) == word {
+		if unitPattern.MatchString(cell) && kindOf(cell) == word || cell == "-" && row.firstFilled(row.firstFilled(0)+1) > 0 {
 			units++
 		} else if !Missing(cell) {
 			return false
@@ -235,6 +239,9 @@ func (s *Sheet) columnNames(header int) (names []string, first int) {
 		body := shapeOf(s.Head)
 		for first < len(s.Head)-1 && body.fit(&s.Head[first]).values == 0 && s.Head[first].firstFilled(1) < 0 && len(body) > 1 {
 			first++
+		}
+		for len(body) > 1 && s.blankBelow(first, len(body)-1) {
+			body = body[:len(body)-1]
 		}
 		for i := range body {
 			names = append(names, "column "+strconv.Itoa(i+1))
