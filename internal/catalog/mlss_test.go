@@ -2,6 +2,7 @@ package catalog_test
 
 import (
 	"bytes"
+	"fmt"
 	"math"
 	"math/rand/v2"
 	"strings"
@@ -10,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/bidsim/bidsim/internal/catalog"
+	"github.com/bidsim/bidsim/internal/highs/highstest"
 	"github.com/bidsim/bidsim/internal/prices"
 	"github.com/bidsim/bidsim/internal/realism"
 	"github.com/bidsim/bidsim/internal/refdata"
@@ -17,6 +19,8 @@ import (
 	"github.com/bidsim/bidsim/internal/store"
 	"github.com/bidsim/bidsim/internal/synthetic"
 	"github.com/bidsim/bidsim/models"
+	"github.com/bidsim/bidsim/sim"
+	"github.com/bidsim/bidsim/sim/study"
 )
 
 func marketHistory(t *testing.T, name string) *models.History {
@@ -147,5 +151,29 @@ func TestSavedMLSSModelKeepsItsScenarios(t *testing.T) {
 	got := []float64{path.Price[0], path.Price[17], floats.Sum(path.Price)}
 	if want := []float64{21.49485659, 38.63880541, 643.0569303}; !floats.EqualApprox(got, want, 1e-7) {
 		t.Errorf("got %.10g, want %v", got, want)
+	}
+}
+
+// BenchmarkRunByModel runs the built-in study on one worker.
+func BenchmarkRunByModel(b *testing.B) {
+	const scenarios = 100000
+	highstest.Library(b)
+	for _, model := range []string{"garch-evt", "mlss"} {
+		b.Run(model, func(b *testing.B) {
+			s, err := study.Load(b.Context(), "", study.Options{Set: []string{"prices.model=" + model, fmt.Sprint("simulation.scenarios=", scenarios)}})
+			if err != nil {
+				b.Fatal(err)
+			}
+			calibrated, err := sim.Calibrate(b.Context(), s.Sim, sim.Options{})
+			if err != nil {
+				b.Fatal(err)
+			}
+			for b.Loop() {
+				if _, err := sim.Run(b.Context(), calibrated, sim.Options{Workers: 1}); err != nil {
+					b.Fatal(err)
+				}
+			}
+			b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(b.N*scenarios), "ns/scenario")
+		})
 	}
 }

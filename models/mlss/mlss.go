@@ -60,9 +60,9 @@ type fitted struct {
 
 // estimates holds what a model file keeps beside the history.
 type estimates struct {
-	Options Options   `json:"options"`
-	Hours   []hourFit `json:"hours"`
-	Joint   jointFit  `json:"increments"`
+	Options Options
+	Hours   []hourFit
+	Joint   jointFit
 }
 
 // hourFit holds one hour's estimates.

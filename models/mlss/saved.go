@@ -17,14 +17,16 @@ import (
 // saved is a Model as JSON holds it: the estimates, and the history from which
 // the split, the lenders of jumps, the ties, the state and the load model follow.
 type saved struct {
-	estimates
+	Options Options        `json:"options"`
+	Hours   []hourFit      `json:"hours"`
+	Joint   jointFit       `json:"increments"`
 	History intraday.Saved `json:"history"`
 }
 
 // MarshalJSON implements [json.Marshaler]. [Restore] reads the result, which
 // leaves out any stress.
 func (m *Model) MarshalJSON() ([]byte, error) {
-	return json.Marshal(saved{estimates: m.estimates, History: m.load.Save()})
+	return json.Marshal(saved{Options: m.Options, Hours: m.Hours, Joint: m.Joint, History: m.load.Save()})
 }
 
 // Restore checks a model's JSON and returns the model, which makes the same
@@ -40,7 +42,7 @@ func Restore(text []byte) (*Model, error) {
 	if err != nil {
 		return nil, invalid.Errorf("history: %w", err)
 	}
-	m := &Model{fitted: &fitted{estimates: s.estimates}, load: load}
+	m := &Model{fitted: &fitted{estimates: estimates{Options: s.Options, Hours: s.Hours, Joint: s.Joint}}, load: load}
 	window, err := lastDays(m.window(), load.FittedDays())
 	if err != nil {
 		return nil, invalid.Errorf("history: %w", err)
