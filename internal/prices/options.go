@@ -1,7 +1,6 @@
 package prices
 
 import (
-	"cmp"
 	"slices"
 	"strings"
 
@@ -33,25 +32,6 @@ type Options struct {
 	Gaps string `toml:"gaps,omitempty" json:"gaps,omitempty"`
 	// Duplicates is the rule for two values at one time: "first", "last" or "mean".
 	Duplicates string `toml:"duplicates,omitempty" json:"duplicates,omitempty"`
-}
-
-// Over returns base with every option that o sets in place of its own, as flags
-// stand over a study's keys.
-func (o Options) Over(base Options) Options {
-	return Options{
-		Series:      cmp.Or(o.Series, base.Series),
-		LoadSeries:  cmp.Or(o.LoadSeries, base.LoadSeries),
-		LoadFile:    cmp.Or(o.LoadFile, base.LoadFile),
-		Timezone:    cmp.Or(o.Timezone, base.Timezone),
-		PriceColumn: cmp.Or(o.PriceColumn, base.PriceColumn),
-		TimeColumn:  cmp.Or(o.TimeColumn, base.TimeColumn),
-		Where:       cmp.Or(o.Where, base.Where),
-		DateOrder:   cmp.Or(o.DateOrder, base.DateOrder),
-		Decimal:     cmp.Or(o.Decimal, base.Decimal),
-		Stamps:      cmp.Or(o.Stamps, base.Stamps),
-		Gaps:        cmp.Or(o.Gaps, base.Gaps),
-		Duplicates:  cmp.Or(o.Duplicates, base.Duplicates),
-	}
 }
 
 func (o Options) validate() error {

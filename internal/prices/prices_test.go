@@ -225,17 +225,6 @@ func TestCancellation(t *testing.T) {
 	}
 }
 
-func TestEveryOptionOverrides(t *testing.T) {
-	var flags, study Options
-	for i := range reflect.TypeFor[Options]().NumField() {
-		reflect.ValueOf(&flags).Elem().Field(i).SetString(fmt.Sprint("flag", i))
-		reflect.ValueOf(&study).Elem().Field(i).SetString(fmt.Sprint("key", i))
-	}
-	if flags.Over(study) != flags || (Options{}).Over(study) != study {
-		t.Errorf("flags over a study give %+v", flags.Over(study))
-	}
-}
-
 // The figures are those published with the data.
 func TestRealHistories(t *testing.T) {
 	for _, c := range []struct {
