@@ -125,7 +125,7 @@ func (p *Problem) CheckOffers(s *sim.Study) error {
 		u := &s.Units[i]
 		var before []market.Step
 		for hour := range s.Hours {
-			steps := offerAt(s, i, hour)
+			steps := s.OfferAt(i, hour)
 			if hour > 0 && slices.Equal(steps, before) {
 				continue
 			}
@@ -140,15 +140,6 @@ func (p *Problem) CheckOffers(s *sim.Study) error {
 		}
 	}
 	return nil
-}
-
-// offerAt returns a unit's explicit curve, or else the one that its mark-up gives.
-func offerAt(s *sim.Study, unit, hour int) []market.Step {
-	u := &s.Units[unit]
-	if u.Offers != nil && u.Offers[hour] != nil {
-		return u.Offers[hour]
-	}
-	return (&market.Unit{Cost: u.Cost, Markup: u.Markup, Adder: u.Adder}).Steps(s.Rules)
 }
 
 func (p *Problem) faultIn(u *sim.Unit, steps []market.Step) string {

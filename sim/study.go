@@ -171,6 +171,16 @@ func (s *Study) CostBased(applies func(*Unit) bool) *Study {
 	return c
 }
 
+// OfferAt returns a unit's explicit curve for an hour, or else the one that its
+// mark-up gives.
+func (s *Study) OfferAt(unit, hour int) []market.Step {
+	offered, _ := s.Units[unit].offering(unit, hour, nil)
+	if offered.Offer != nil {
+		return offered.Offer
+	}
+	return offered.Steps(s.Rules)
+}
+
 // Time returns when an hour starts.
 func (s *Study) Time(hour int) time.Time { return s.Start.Add(time.Duration(hour) * time.Hour) }
 

@@ -37,11 +37,16 @@ func commands(con *console) []*cli.Command {
 	return []*cli.Command{
 		initCommand(con),
 		runCommand(con),
+		optimizeCommand(con),
+		compareCommand(con),
+		stressCommand(con),
 		riskCommand(con),
 		inspectCommand(con),
 		fitCommand(con),
 		simulateCommand(con),
 		backtestCommand(con),
+		clearCommand(con),
+		benchmarkCommand(con),
 		papersCommand(con),
 		setupCommand(con),
 	}

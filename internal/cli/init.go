@@ -45,15 +45,15 @@ func initCommand(con *console) *cli.Command {
 }
 
 func runInit(con *console, dir, example string, asJSON bool) error {
-	text, found := study.Example(example)
-	if !found {
-		return invalid.Errorf("there is no example %q: %s", example, invalid.Suggest(example, study.Examples()))
+	text, err := study.Example(example)
+	if err != nil {
+		return err
 	}
 	path := filepath.Join(dir, studyFile)
 	if _, err := os.Lstat(path); err == nil {
 		return invalid.Errorf("%s already exists: remove it, or give another folder", path)
 	}
-	err := outfile.WriteDir(dir, nil, outfile.File{Name: studyFile, Write: func(w io.Writer) error {
+	err = outfile.WriteDir(dir, nil, outfile.File{Name: studyFile, Write: func(w io.Writer) error {
 		_, err := w.Write(text)
 		return err
 	}})

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/bidsim/bidsim/cases/ieee30"
+	"github.com/bidsim/bidsim/internal/invalid"
 )
 
 // DefaultExample names the built-in study.
@@ -32,11 +33,11 @@ func Examples() []string {
 }
 
 // Example returns the commented text of a built-in study.
-func Example(name string) (text []byte, found bool) {
+func Example(name string) ([]byte, error) {
 	for _, folder := range exampleFolders() {
 		if text, err := fs.ReadFile(folder, name+".toml"); err == nil {
-			return text, true
+			return text, nil
 		}
 	}
-	return nil, false
+	return nil, invalid.Errorf("there is no example %q: %s", name, invalid.Suggest(name, Examples()))
 }

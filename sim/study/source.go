@@ -31,6 +31,12 @@ type Source struct {
 	To   string `json:"to,omitempty"`
 }
 
+// SameAs reports whether two sources are the same but for how a path is spelt.
+func (s Source) SameAs(other Source) bool {
+	s.Name, other.Name = filepath.Base(s.Name), filepath.Base(other.Name)
+	return s == other
+}
+
 // A SourceKind is a kind of Source.
 type SourceKind string
 

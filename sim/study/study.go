@@ -63,18 +63,24 @@ type Options struct {
 // Load reads the study at path. Where there is no such file, path may name one of
 // the Examples; the empty path is the built-in study.
 func Load(ctx context.Context, path string, o Options) (*Study, error) {
-	name := cmp.Or(path, DefaultExample)
-	if text, builtIn := Example(name); builtIn {
-		if info, err := os.Stat(path); err != nil || info.IsDir() {
-			return load(ctx, &Study{Name: name, path: "the built-in study " + name}, text, ".", o)
-		}
+	if info, err := os.Stat(path); (err != nil || info.IsDir()) && (path == "" || slices.Contains(Examples(), path)) {
+		return LoadExample(ctx, cmp.Or(path, DefaultExample), o)
 	}
 	text, err := table.ReadText(path)
 	if err != nil {
 		return nil, err
 	}
-	name = strings.TrimSuffix(filepath.Base(path), filepath.Ext(path))
+	name := strings.TrimSuffix(filepath.Base(path), filepath.Ext(path))
 	return load(ctx, &Study{Name: name, path: path, Inputs: []string{path}}, text, filepath.Dir(path), o)
+}
+
+// LoadExample loads one of the Examples.
+func LoadExample(ctx context.Context, name string, o Options) (*Study, error) {
+	text, err := Example(name)
+	if err != nil {
+		return nil, err
+	}
+	return load(ctx, &Study{Name: name, path: "the built-in study " + name}, text, ".", o)
 }
 
 func load(ctx context.Context, s *Study, text []byte, dir string, o Options) (*Study, error) {

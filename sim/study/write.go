@@ -1,6 +1,7 @@
 package study
 
 import (
+	"fmt"
 	"io"
 	"path/filepath"
 
@@ -27,6 +28,8 @@ type Revision struct {
 	// Offers or Schedule, unless empty, names the file of a new strategy, relative
 	// to the written study.
 	Offers, Schedule string
+	// Comment, unless empty, is one line to head the file.
+	Comment string
 }
 
 // Write writes the study with its settings in force. Its paths are absolute, so
@@ -58,6 +61,11 @@ func (s *Study) Write(w io.Writer, r Revision) error {
 		f.UnitDefaults.Markup, f.UnitDefaults.Adder = nil, nil
 		for i := range f.Units {
 			f.Units[i].Markup, f.Units[i].Adder = nil, nil
+		}
+	}
+	if r.Comment != "" {
+		if _, err := fmt.Fprintf(w, "# %s\n", r.Comment); err != nil {
+			return err
 		}
 	}
 	return toml.NewEncoder(w).Encode(f)

@@ -1,0 +1,89 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"strconv"
+	"strings"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/bidsim/bidsim/grid/market"
+	"github.com/bidsim/bidsim/internal/invalid"
+	"github.com/bidsim/bidsim/internal/results"
+	"github.com/bidsim/bidsim/sim/study"
+)
+
+type clearOptions struct {
+	loadScale, shedPrice float64
+	branchesOut, solver  string
+	all, json            bool
+}
+
+func clearCommand(con *console) *cli.Command {
+	var o clearOptions
+	return &cli.Command{
+		Name:      "clear",
+		Usage:     "clear one hour of a network case as published",
+		ArgsUsage: "CASE",
+		Description: "Solves the DC optimal power flow of a MATPOWER file, or of ieee30, with its own costs,\n" +
+			"no tie and hard limits on output. Prints dispatch, flows, binding lines and prices." + examples(
+			"bidsim clear ieee30 --load-scale 1.35",
+			"bidsim clear case118.m --branches-out 7,36 --shed 1000 --json"),
+		Flags: []cli.Flag{
+			&cli.Float64Flag{Name: "load-scale", Usage: "multiply every load by `FACTOR`", Value: 1, Destination: &o.loadScale},
+			&cli.StringFlag{Name: "branches-out", Usage: "take out these `ROWS` of the branch table, such as 7,36", Destination: &o.branchesOut},
+			&cli.Float64Flag{Name: "shed", Usage: "let load be shed at `PRICE`", Value: math.Inf(1), DefaultText: "no shedding", Destination: &o.shedPrice},
+			&cli.BoolFlag{Name: "all", Usage: "print every row of a large case", Destination: &o.all, DisableDefaultText: true},
+			solverFlag(&o.solver), jsonFlag(&o.json),
+		},
+		Action: func(c *cli.Context) error {
+			path, err := oneFile(c)
+			if err != nil {
+				return err
+			}
+			return runClear(c.Context, con, path, o)
+		},
+	}
+}
+
+func (o clearOptions) rowsOut() ([]int, error) {
+	var rows []int
+	for _, text := range strings.Fields(strings.ReplaceAll(o.branchesOut, ",", " ")) {
+		row, err := strconv.Atoi(text)
+		if err != nil {
+			return nil, invalid.Errorf("--branches-out: %q is not a row number; write, for example, 7,36", text)
+		}
+		rows = append(rows, row)
+	}
+	return rows, nil
+}
+
+func runClear(ctx context.Context, con *console, path string, o clearOptions) error {
+	if !(o.loadScale >= 0 && o.loadScale <= 100 && o.shedPrice >= 0 && (o.shedPrice <= 1e9 || math.IsInf(o.shedPrice, 1))) {
+		return invalid.Errorf("--load-scale takes a number from 0 to 100, and --shed a price from 0 to 1e9")
+	}
+	rows, err := o.rowsOut()
+	if err != nil {
+		return err
+	}
+	network, notes, err := study.ReadCase(path, rows)
+	if err != nil {
+		return err
+	}
+	solver, err := market.NewSolver(o.solver, true)
+	if err != nil {
+		return err
+	}
+	dispatch, err := solver.OptimalPowerFlow(ctx, network, o.loadScale, o.shedPrice)
+	if _, infeasible := errors.AsType[*market.Infeasibility](err); infeasible {
+		return fmt.Errorf("%s: %w. Change --load-scale, or let load be shed with --shed PRICE", path, err)
+	} else if err != nil {
+		return fmt.Errorf("%s: %w", path, err)
+	}
+	r := results.NewClearing(network, notes, o.loadScale, dispatch, solver.Work())
+	r.All = o.all
+	return con.print(o.json, r, r.Page())
+}

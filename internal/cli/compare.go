@@ -1,0 +1,166 @@
+package cli
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"reflect"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/bidsim/bidsim/internal/invalid"
+	"github.com/bidsim/bidsim/internal/results"
+	"github.com/bidsim/bidsim/sim"
+	"github.com/bidsim/bidsim/sim/study"
+)
+
+type compareOptions struct {
+	studyOptions
+	output outputOptions
+	sweep  string
+}
+
+const maxSweep = 200
+
+func compareCommand(con *console) *cli.Command {
+	var o compareOptions
+	return &cli.Command{
+		Name:      "compare",
+		Usage:     "rank strategies on the same draws and contract prices",
+		ArgsUsage: "STUDY...",
+		Description: "Compares several studies, or one study at several values of a setting. The first sets\n" +
+			"the seed, the number of scenarios, the objective and the fair contract prices." + examples(
+			"bidsim compare study.toml optimized/study.toml",
+			"bidsim compare study.toml --sweep strategy.markup=0,0.1,0.25",
+			"bidsim compare --sweep contract.1.mw=0:120:20 --out sweep"),
+		Flags: slices.Concat(o.output.flags("summary.json and report.html"), []cli.Flag{
+			&cli.StringFlag{Name: "sweep", Usage: "try each of `KEY=A,B,C`, or of KEY=FROM:TO:STEP", Destination: &o.sweep},
+		}, o.flags()),
+		Action: func(c *cli.Context) error {
+			contenders, err := listContenders(c.Args().Slice(), o.sweep)
+			if err != nil {
+				return err
+			}
+			return runCompare(c.Context, con, contenders, &o)
+		},
+	}
+}
+
+// An contender is a study, perhaps with one setting changed.
+type contender struct {
+	name, path string
+	settings   []string
+	*study.Study
+}
+
+func listContenders(paths []string, sweep string) ([]contender, error) {
+	if sweep == "" && len(paths) < 2 || sweep != "" && len(paths) > 1 {
+		return nil, invalid.Errorf("compare takes two or more studies, or one study and --sweep KEY=A,B,C")
+	}
+	var contenders []contender
+	if sweep == "" {
+		for _, path := range paths {
+			contenders = append(contenders, contender{path: path})
+		}
+		return contenders, nil
+	}
+	key, list, _ := strings.Cut(sweep, "=")
+	values := sweepValues(list)
+	if len(values) < 2 || len(values) > maxSweep {
+		return nil, invalid.Errorf("--sweep needs 2 to %d values: write KEY=A,B,C or KEY=FROM:TO:STEP, such as strategy.markup=0:0.5:0.1", maxSweep)
+	}
+	for _, value := range values {
+		setting := key + "=" + strings.TrimSpace(value)
+		contenders = append(contenders, contender{name: setting, path: strings.Join(paths, ""), settings: []string{setting}})
+	}
+	return contenders, nil
+}
+
+func sweepValues(list string) []string {
+	var from, to, step float64
+	if n, _ := fmt.Sscanf(list, "%g:%g:%g", &from, &to, &step); n < 3 {
+		return strings.Split(list, ",")
+	}
+	var values []string
+	for i := 0.0; i <= (to-from)/step+1e-9 && i <= maxSweep; i++ {
+		values = append(values, strconv.FormatFloat(math.Round((from+i*step)*1e9)/1e9, 'f', -1, 64))
+	}
+	return values
+}
+
+// loadContenders names each study by its path where its own name would not tell it apart.
+func (o *compareOptions) loadContenders(ctx context.Context, contenders []contender) (inputs []string, err error) {
+	uses := map[string]int{}
+	for i := range contenders {
+		e := &contenders[i]
+		if e.Study, err = o.load(ctx, e.path, e.settings...); err != nil {
+			return nil, err
+		}
+		uses[e.Name]++
+		inputs = append(inputs, e.Inputs...)
+	}
+	for i := range contenders {
+		e, first := &contenders[i], contenders[0].Sim
+		if e.name == "" {
+			if e.name = e.Name; uses[e.Name] > 1 {
+				e.name = e.path
+			}
+		}
+		if e.Sim.Hours != first.Hours || e.Sim.Paths != nil && e.Sim.Paths.Count() < first.Scenarios {
+			return nil, invalid.Errorf("%s has %d scenarios of %d hours, and %s has %d of %d: a comparison needs the same scenarios, so give both the same horizon and prices",
+				e.name, e.Sim.Scenarios, e.Sim.Hours, contenders[0].name, first.Scenarios, first.Hours)
+		}
+		if e.Sim.Seed != first.Seed && e.settings != nil || e.Sim.Scenarios != first.Scenarios && e.settings != nil {
+			return nil, invalid.Errorf("a comparison keeps the seed and the scenarios the same, so --sweep cannot change them")
+		}
+		e.Sim.Seed, e.Sim.Scenarios = first.Seed, first.Scenarios
+	}
+	return inputs, nil
+}
+
+func runCompare(ctx context.Context, con *console, contenders []contender, o *compareOptions) error {
+	e, err := o.newEngine(con)
+	if err != nil {
+		return err
+	}
+	defer e.done()
+	inputs, err := o.loadContenders(ctx, contenders)
+	if err != nil {
+		return err
+	}
+	if err := o.output.check(inputs); err != nil {
+		return err
+	}
+	var r *results.Comparison
+	var prices sim.PriceList
+	for _, contender := range contenders {
+		setting, err := con.setting(contender.Study)
+		if err != nil {
+			return err
+		}
+		if r == nil {
+			r = results.NewComparison(setting, contender.Study)
+		}
+		r.Note(setting, sourceWarning(contender, contenders[0])...)
+		calibrated, err := prices.Calibrate(ctx, contender.Sim, e.stage("Pricing contracts"))
+		if err != nil {
+			return err
+		}
+		if err := r.Add(ctx, contender.name, calibrated, e.stage("%s", contender.name)); err != nil {
+			return err
+		}
+	}
+	r.WarnOfFirstRun(contenders[0].Study)
+	r.Solver = e.done()
+	return o.output.deliver(con, r, inputs)
+}
+
+func sourceWarning(e, first contender) []string {
+	if e.Sim.Start.Equal(first.Sim.Start) && reflect.DeepEqual(e.Sim.Quotes, first.Sim.Quotes) && e.Source.SameAs(first.Source) {
+		return nil
+	}
+	return []string{fmt.Sprintf("%s does not take its prices as %s does, so the difference between them is not one of strategy alone.", e.name, first.name)}
+}

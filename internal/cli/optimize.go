@@ -1,0 +1,173 @@
+package cli
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"io"
+	"slices"
+	"strconv"
+	"time"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/bidsim/bidsim/internal/invalid"
+	"github.com/bidsim/bidsim/internal/outfile"
+	"github.com/bidsim/bidsim/internal/results"
+	"github.com/bidsim/bidsim/internal/store"
+	"github.com/bidsim/bidsim/optimize"
+	"github.com/bidsim/bidsim/sim"
+	"github.com/bidsim/bidsim/sim/study"
+)
+
+type optimizeOptions struct {
+	studyOptions
+	output         outputOptions
+	frontier       bool
+	frontierPoints int
+	testScenarios  string
+	timeLimit      time.Duration
+}
+
+const offersFile, scheduleFile = "offers.csv", "schedule.csv"
+
+func optimizeCommand(con *console) *cli.Command {
+	var o optimizeOptions
+	return &cli.Command{
+		Name:      "optimize",
+		Aliases:   []string{"optimise"},
+		Usage:     "choose hedges, offers or a self-schedule that lose less",
+		ArgsUsage: "[STUDY]",
+		Description: "Minimises (1 - risk_weight) x mean loss + risk_weight x CVaR, or with --cvar-limit the\n" +
+			"mean loss under that limit. Chooses on one set of scenarios, and judges on fresh ones.\n" +
+			"A time limit or Ctrl-C keeps the best decision so far. Needs HiGHS." + examples(
+			"bidsim optimize study.toml --out best && bidsim run best/study.toml",
+			"bidsim optimize study.toml --decide hedges --cvar-limit 15000",
+			"bidsim optimize --set network.tie_mw=100 --frontier",
+			"bidsim optimize askari --prices prices.csv"),
+		Flags: slices.Concat(o.output.flags("summary.json, study.toml, offers.csv or schedule.csv, and report.html"), []cli.Flag{
+			o.shortcut("decide", "optimize.decide", "decide `WHAT`: hedges, offers or schedule, or two joined by a comma (default: hedges,offers)"),
+			o.shortcut("cvar-limit", "optimize.cvar_limit", "maximise mean profit while CVaR is at most `LOSS`"),
+			&cli.BoolFlag{Name: "frontier", Usage: "also trace mean profit against CVaR", Destination: &o.frontier, DisableDefaultText: true},
+			&cli.IntFlag{Name: "frontier-points", Usage: "trace up to `N` points", Value: 7, Destination: &o.frontierPoints},
+			&cli.StringFlag{Name: "test-scenarios", Usage: "judge the decision on the scenarios in `FILE`", Destination: &o.testScenarios},
+			&cli.StringFlag{Name: "time-limit", Usage: "stop the search after `TIME`, such as 30s or 5m", Action: o.setTimeLimit},
+		}, o.flags()),
+		Action: func(c *cli.Context) error {
+			path, err := optionalStudy(c)
+			if err != nil {
+				return err
+			}
+			if o.frontierPoints < 2 || o.frontierPoints > 100 {
+				return invalid.Errorf("--frontier-points is %d: give 2 to 100", o.frontierPoints)
+			}
+			o.frontier = o.frontier || c.IsSet("frontier-points")
+			return runOptimize(c.Context, con, path, &o)
+		},
+	}
+}
+
+func (o *optimizeOptions) setTimeLimit(_ *cli.Context, text string) (err error) {
+	if _, err := strconv.ParseFloat(text, 64); err == nil {
+		text += "s"
+	}
+	if o.timeLimit, err = time.ParseDuration(text); err != nil || o.timeLimit <= 0 {
+		return invalid.Errorf("--time-limit is %q: give a positive time, such as 30s or 5m", text)
+	}
+	return nil
+}
+
+func runOptimize(ctx context.Context, con *console, path string, o *optimizeOptions) error {
+	e, err := o.newEngine(con)
+	if err != nil {
+		return err
+	}
+	defer e.done()
+	s, err := o.load(ctx, path)
+	if err != nil {
+		return err
+	}
+	trial, err := o.trial(ctx, e, s)
+	if err = cmp.Or(err, o.output.check(s.Inputs, append(strategyFiles(s.Optimize), studyFile)...)); err != nil {
+		return err
+	}
+	setting, err := con.setting(s)
+	if err != nil {
+		return err
+	}
+	written, err := sim.Calibrate(ctx, s.Sim, e.stage("Pricing contracts"))
+	if err != nil {
+		return err
+	}
+	decision, frontier, err := o.search(ctx, written, s.Optimize, e.stage("Searching"))
+	if err != nil {
+		return err
+	}
+	r := results.NewOptimization(setting, s, decision)
+	if err := r.Judge(ctx, trial, written, frontier); ctx.Err() != nil {
+		r.Interrupt()
+	} else if err != nil {
+		return err
+	}
+	r.Solver = e.done()
+	return cmp.Or(o.output.deliver(con, r, s.Inputs, decisionFiles(s, decision)...), ctx.Err())
+}
+
+// trial reads the scenarios that will judge the decision, if a file gives them.
+func (o *optimizeOptions) trial(ctx context.Context, e *engine, s *study.Study) (results.Trial, error) {
+	trial := results.Trial{Stage: func(name string) sim.Options { return e.stage("Judging %s", name) }}
+	if o.testScenarios == "" {
+		return trial, nil
+	}
+	paths, warnings, err := store.ReadScenarios(ctx, o.testScenarios, s.Sim)
+	if err == nil && paths.Hours < s.Sim.Hours {
+		err = invalid.Errorf("%s has scenarios of %d hours, and the study needs %d", o.testScenarios, paths.Hours, s.Sim.Hours)
+	}
+	trial.Paths, s.Inputs, s.Warnings = paths, append(s.Inputs, o.testScenarios), append(s.Warnings, warnings...)
+	return trial, err
+}
+
+func (o *optimizeOptions) search(ctx context.Context, written *sim.Study, p optimize.Problem, options sim.Options) (best *optimize.Decision, frontier []*optimize.Decision, err error) {
+	if o.timeLimit > 0 {
+		var cancel func()
+		ctx, cancel = context.WithTimeout(ctx, o.timeLimit)
+		defer cancel()
+	}
+	if o.frontier {
+		best, frontier, err = optimize.Frontier(ctx, written, p, options, o.frontierPoints)
+	} else {
+		best, err = optimize.Solve(ctx, written, p, options)
+	}
+	if errors.Is(err, context.DeadlineExceeded) {
+		return &optimize.Decision{Study: written, Stopped: err}, nil, nil
+	}
+	return best, frontier, err
+}
+
+func strategyFiles(p optimize.Problem) []string {
+	switch {
+	case p.Offers:
+		return []string{offersFile}
+	case p.Schedule:
+		return []string{scheduleFile}
+	}
+	return nil
+}
+
+func decisionFiles(s *study.Study, d *optimize.Decision) []outfile.File {
+	revision := study.Revision{Contracts: d.Study.Contracts}
+	if d.Stopped != nil {
+		revision.Comment = "The search stopped early: these are the best decisions found so far."
+	}
+	files := []outfile.File{{Name: studyFile, Write: func(w io.Writer) error { return s.Write(w, revision) }}}
+	switch {
+	case d.Scenarios == 0:
+	case s.Optimize.Offers:
+		revision.Offers = offersFile
+		files = append(files, outfile.File{Name: offersFile, Write: func(w io.Writer) error { return store.WriteOffers(w, offersFile, d.Study) }})
+	case s.Optimize.Schedule:
+		revision.Schedule = scheduleFile
+		files = append(files, outfile.File{Name: scheduleFile, Write: func(w io.Writer) error { return store.WriteSchedule(w, scheduleFile, d.Study) }})
+	}
+	return files
+}

@@ -1,0 +1,180 @@
+package cli
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/bidsim/bidsim/internal/invalid"
+	"github.com/bidsim/bidsim/internal/results"
+	"github.com/bidsim/bidsim/internal/stress"
+	"github.com/bidsim/bidsim/sim"
+	"github.com/bidsim/bidsim/sim/study"
+)
+
+type stressOptions struct {
+	studyOptions
+	output        outputOptions
+	only          cli.StringSlice
+	contingencies bool
+	rank, reverse string
+	limit         *float64
+}
+
+// An N-1 ranking runs the study dozens or thousands of times.
+const contingencyScenarios = 10_000
+
+func stressCommand(con *console) *cli.Command {
+	var o stressOptions
+	return &cli.Command{
+		Name:      "stress",
+		Usage:     "run a study's stresses on the same draws, or rank single outages",
+		ArgsUsage: "[STUDY]",
+		Description: "Runs the study and each of its [[stress]] tables, and shows the paired differences.\n" +
+			"--n-1 and --reverse work on the plain study, or under the stress that --only names." + examples(
+			"bidsim stress study.toml --out stressed",
+			"bidsim stress study.toml --n-1 --rank unserved",
+			"bidsim stress study.toml --reverse price_scale --cvar-limit 100000 --only 'cold snap'"),
+		Flags: slices.Concat(o.output.flags("summary.json and report.html"), []cli.Flag{
+			&cli.StringSliceFlag{Name: "only", Usage: "run just the stress `NAME`; repeatable", Destination: &o.only},
+			&cli.BoolFlag{Name: "n-1", Usage: "rank every single line and unit outage", Destination: &o.contingencies, DisableDefaultText: true},
+			&cli.StringFlag{Name: "rank", Usage: "rank outages by `MEASURE`: cvar or unserved", DefaultText: "cvar, if there is a company", Destination: &o.rank},
+			&cli.StringFlag{Name: "reverse", Usage: "find how far a stress's `SETTING` must move for CVaR to reach --cvar-limit", Destination: &o.reverse},
+			&cli.Float64Flag{Name: "cvar-limit", Usage: "the `LOSS` that --reverse looks for", DefaultText: "none", Action: func(_ *cli.Context, x float64) error {
+				o.limit = &x
+				return nil
+			}},
+		}, o.flags()),
+		Action: func(c *cli.Context) error {
+			path, err := optionalStudy(c)
+			if err = cmp.Or(err, o.check()); err != nil {
+				return err
+			}
+			return runStress(c.Context, con, path, &o)
+		},
+	}
+}
+
+func (o *stressOptions) searches() bool { return o.contingencies || o.reverse != "" }
+
+func (o *stressOptions) check() error {
+	switch {
+	case o.contingencies && o.reverse != "":
+		return invalid.Errorf("--n-1 and --reverse are separate tests: give one")
+	case (o.reverse != "") != (o.limit != nil) || o.limit != nil && !(math.Abs(*o.limit) < math.Inf(1)):
+		return invalid.Errorf("a reverse test needs both --reverse SETTING and --cvar-limit LOSS")
+	case o.rank != "" && (!o.contingencies || o.rank != results.RankByCVaR && o.rank != results.RankByUnserved):
+		return invalid.Errorf("--rank goes with --n-1, and is cvar or unserved")
+	case o.searches() && len(o.only.Value()) > 1:
+		return invalid.Errorf("--n-1 and --reverse work under one stress at most: give --only once")
+	}
+	return nil
+}
+
+// stresses returns those to run, all checked before any work starts.
+func (o *stressOptions) stresses(ctx context.Context, s *study.Study) ([]study.Stress, error) {
+	switch {
+	case o.contingencies && len(s.Sim.Units) == 0 && !s.Sim.Clears():
+		return nil, invalid.Errorf("the study has no unit and no network, so --n-1 has nothing to take out")
+	case o.rank == results.RankByUnserved && !s.Sim.Clears():
+		return nil, invalid.Errorf("--rank unserved needs a network to clear: rank by cvar")
+	case (o.reverse != "" || o.rank == results.RankByCVaR) && !s.Sim.HasCompany():
+		return nil, invalid.Errorf("the study has no owned unit and no contract, so its CVaR is always zero: set owned = true on a unit")
+	case o.searches() && len(o.only.Value()) == 0:
+		return nil, nil
+	}
+	stresses, err := s.Stresses(ctx, o.only.Value()...)
+	if err == nil && len(stresses) == 0 {
+		err = invalid.Errorf("the study has no [[stress]] table: add one, as 'bidsim init' shows, or use --n-1 or --reverse")
+	}
+	return stresses, err
+}
+
+func runStress(ctx context.Context, con *console, path string, o *stressOptions) error {
+	e, err := o.newEngine(con)
+	if err != nil {
+		return err
+	}
+	defer e.done()
+	s, err := o.load(ctx, path)
+	if err != nil {
+		return err
+	}
+	stresses, err := o.stresses(ctx, s)
+	if err = cmp.Or(err, o.output.check(s.Inputs)); err != nil {
+		return err
+	}
+	base, err := sim.Calibrate(ctx, s.Sim, e.stage("Pricing contracts"))
+	if err != nil {
+		return err
+	}
+	r, err := o.measure(ctx, e, s, base.Clone(), stresses)
+	if err != nil {
+		return err
+	}
+	r.Solver = e.done()
+	return o.output.deliver(con, r, s.Inputs)
+}
+
+func (o *stressOptions) measure(ctx context.Context, e *engine, s *study.Study, base *sim.Study, stresses []study.Stress) (*results.Stresses, error) {
+	name := "base"
+	if o.searches() && stresses != nil {
+		name, base.Stresses = "base, under "+stresses[0].Name, stresses[0].Parts
+	}
+	asked := slices.ContainsFunc(slices.Concat(o.shortcuts, o.set.Value()), func(setting string) bool { return strings.HasPrefix(setting, "simulation.scenarios") })
+	if o.contingencies && !asked && base.Paths == nil {
+		base.Scenarios = min(base.Scenarios, contingencyScenarios)
+	}
+	setting, err := e.con.setting(s)
+	if err != nil {
+		return nil, err
+	}
+	outcome, err := stress.Measure(ctx, base, e.stage("Base"))
+	if err != nil {
+		return nil, err
+	}
+	r, err := results.NewStresses(ctx, setting, s, name, outcome)
+	switch {
+	case err != nil:
+		return nil, err
+	case o.contingencies:
+		return r, o.rankOutages(ctx, e, r, base, outcome)
+	case o.reverse != "":
+		return r, o.searchInReverse(ctx, e, r, base)
+	}
+	for _, named := range stresses {
+		outcome, err := stress.Measure(ctx, base, e.stage("%s", named.Name), named.Parts...)
+		if err != nil {
+			return nil, err
+		}
+		if err := r.Add(ctx, named.Name, outcome); err != nil {
+			return nil, err
+		}
+	}
+	return r, nil
+}
+
+func (o *stressOptions) rankOutages(ctx context.Context, e *engine, r *results.Stresses, base *sim.Study, outcome *stress.Outcome) error {
+	list, err := stress.Contingencies(ctx, base, e.stage("Single outages"), outcome, r.Level)
+	rank := results.RankByUnserved
+	if base.HasCompany() {
+		rank = results.RankByCVaR
+	}
+	r.SetContingencies(list, cmp.Or(o.rank, rank))
+	return err
+}
+
+func (o *stressOptions) searchInReverse(ctx context.Context, e *engine, r *results.Stresses, base *sim.Study) error {
+	if base.Stresses == nil {
+		base.Stresses = []sim.Stress{{Name: "reverse"}}
+	}
+	found, err := stress.Reverse(ctx, base, e.stage("Searching"), o.reverse, r.Level, *o.limit)
+	if err == nil {
+		r.SetReverse(o.reverse, *o.limit, found)
+	}
+	return err
+}

@@ -1,0 +1,147 @@
+package results
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/bidsim/bidsim/grid"
+	"github.com/bidsim/bidsim/grid/market"
+	"github.com/bidsim/bidsim/internal/report"
+)
+
+// Clearing is the result of 'bidsim clear'.
+type Clearing struct {
+	Format     int                `json:"format"`
+	Case       string             `json:"case"`
+	LoadScale  float64            `json:"load_scale"`
+	Objective  float64            `json:"objective"`
+	Buses      []ClearedBus       `json:"buses"`
+	Generators []ClearedGenerator `json:"generators"`
+	Branches   []ClearedBranch    `json:"branches"`
+	Solver     market.Work        `json:"solver"`
+	Warnings   []string           `json:"warnings"`
+
+	// All asks the page for every row of a large case.
+	All      bool `json:"-"`
+	outputMW float64
+}
+
+// A ClearedBus is a bus's load and its price, split into energy and congestion.
+type ClearedBus struct {
+	Bus        int     `json:"bus"`
+	LMP        number  `json:"lmp"`
+	Energy     number  `json:"energy"`
+	Congestion number  `json:"congestion"`
+	LoadMW     float64 `json:"load_mw"`
+	ShedMW     float64 `json:"shed_mw"`
+}
+
+// A ClearedGenerator is a generator's output, by its row from 1.
+type ClearedGenerator struct {
+	Gen       int     `json:"gen"`
+	Bus       int     `json:"bus"`
+	MW        float64 `json:"mw"`
+	MinMW     number  `json:"min_mw"`
+	MaxMW     number  `json:"max_mw"`
+	InService bool    `json:"in_service"`
+}
+
+// A ClearedBranch is a branch's flow, by its row from 1. A binding one is at its
+// rating or an angle limit, and ShadowPrice is what one more MW there would save.
+type ClearedBranch struct {
+	Branch      int     `json:"branch"`
+	From        int     `json:"from"`
+	To          int     `json:"to"`
+	FlowMW      float64 `json:"flow_mw"`
+	RatingMW    number  `json:"rating_mw"`
+	Binding     bool    `json:"binding"`
+	ShadowPrice float64 `json:"shadow_price"`
+}
+
+// NewClearing describes an optimal power flow. Isolated buses are left out.
+func NewClearing(n *grid.Network, notes []string, loadScale float64, d *market.Dispatch, work market.Work) *Clearing {
+	r := &Clearing{Format: Format, Case: n.Name, LoadScale: loadScale, Objective: d.Objective, Solver: work,
+		Generators: []ClearedGenerator{}, Branches: []ClearedBranch{}, Warnings: append([]string{}, notes...), outputMW: floats.Sum(d.OutputMW)}
+	for i, bus := range n.Buses {
+		if bus.Isolated {
+			continue
+		}
+		r.Buses = append(r.Buses, ClearedBus{bus.Number, number(d.Prices[i]), number(d.EnergyPrices[i]), number(d.Prices[i] - d.EnergyPrices[i]), loadScale*bus.LoadMW + bus.ShuntMW, d.ShedMW[i]})
+		if math.IsNaN(d.Prices[i]) {
+			r.Warnings = append(r.Warnings, fmt.Sprintf("Bus %d has no price, since nothing could supply it.", bus.Number))
+		}
+	}
+	for i, g := range n.Generators {
+		r.Generators = append(r.Generators, ClearedGenerator{i + 1, g.Bus, d.OutputMW[i], number(g.MinMW), number(g.MaxMW), !g.OutOfService})
+	}
+	for i, b := range n.Branches {
+		r.Branches = append(r.Branches, ClearedBranch{i + 1, b.From, b.To, d.FlowMW[i], number(b.RatingMW), d.ShadowPrices[i] > 1e-6, d.ShadowPrices[i]})
+	}
+	return r
+}
+
+// Page says the result to people.
+func (r *Clearing) Page() *report.Page {
+	page := &report.Page{}
+	binding := slices.DeleteFunc(slices.Clone(r.Branches), func(b ClearedBranch) bool { return !b.Binding })
+	low, high := math.Inf(1), math.Inf(-1)
+	for _, bus := range r.Buses {
+		if price := float64(bus.LMP); !math.IsNaN(price) {
+			low, high = min(low, price), max(high, price)
+		}
+	}
+	solver := map[string]string{market.HiGHS: "HiGHS " + r.Solver.Version, market.Builtin: "the built-in simplex method"}[r.Solver.Name]
+	page.Say("Cleared %s at %s times its load, with %s: %s MW for %s an hour. Prices run from %s to %s, with %s binding.",
+		r.Case, plain(r.LoadScale), solver, report.Fixed(r.outputMW, 2), report.Fixed(r.Objective, 2), report.Fixed(low, 4), report.Fixed(high, 4), plural(len(binding), "line"))
+	if len(binding) > 0 {
+		page.Show(branchTable("Binding lines", binding))
+	}
+	for _, t := range []*report.Table{r.generatorTable(), r.busTable(), branchTable("Flows", r.Branches)} {
+		const shown = 60
+		if !r.All && len(t.Rows) > shown {
+			t.Rows, t.Note = t.Rows[:shown/3], fmt.Sprintf("These are the first %d of %s rows; --all or --json gives the rest.", shown/3, report.Count(len(t.Rows)))
+		}
+		page.Show(t)
+	}
+	page.Warn(r.Warnings)
+	return page
+}
+
+func (r *Clearing) generatorTable() *report.Table {
+	t := &report.Table{Title: "Dispatch", Header: []string{"Gen", "Bus", "MW", "Least", "Most"}}
+	for _, g := range r.Generators {
+		if g.InService {
+			t.Add(fmt.Sprint(g.Gen), fmt.Sprint(g.Bus), report.Fixed(g.MW, 3), plain(float64(g.MinMW)), plain(float64(g.MaxMW)))
+		}
+	}
+	return t
+}
+
+func (r *Clearing) busTable() *report.Table {
+	price := scale{4}
+	t := &report.Table{Title: "Prices", Header: []string{"Bus", "Price", "Energy", "Congestion", "Load MW", "Shed MW"}, Note: "The energy part is the price at the reference bus."}
+	for _, b := range r.Buses {
+		t.Add(fmt.Sprint(b.Bus), price.of(b.LMP), price.of(b.Energy), price.of(b.Congestion), report.Fixed(b.LoadMW, 2), report.Fixed(b.ShedMW, 2))
+	}
+	return t
+}
+
+func branchTable(title string, branches []ClearedBranch) *report.Table {
+	t := &report.Table{Title: title, Header: []string{"Branch", "From", "To", "Flow MW", "Rating", "Shadow price"}}
+	for _, b := range branches {
+		rating, shadow := "none", ""
+		if b.RatingMW > 0 {
+			rating = plain(float64(b.RatingMW))
+		}
+		if b.Binding {
+			if shadow = report.Fixed(b.ShadowPrice, 4); math.Abs(math.Abs(b.FlowMW)-float64(b.RatingMW)) > 1e-5 {
+				rating = "angle limit"
+			}
+		}
+		t.Add(fmt.Sprint(b.Branch), fmt.Sprint(b.From), fmt.Sprint(b.To), report.Fixed(b.FlowMW, 3), rating, shadow)
+	}
+	return t
+}

@@ -1,0 +1,237 @@
+package results
+
+import (
+	"context"
+	"errors"
+	"slices"
+
+	"github.com/bidsim/bidsim/grid/market"
+	"github.com/bidsim/bidsim/internal/paired"
+	"github.com/bidsim/bidsim/optimize"
+	"github.com/bidsim/bidsim/sim"
+	"github.com/bidsim/bidsim/sim/study"
+)
+
+// Optimization is the result of 'bidsim optimize'.
+type Optimization struct {
+	Setting
+	Goal    Goal     `json:"goal"`
+	Decided []string `json:"decided"`
+	// Status is "complete", or why the search stopped short: "time limit",
+	// "interrupted" or "search limit".
+	Status string `json:"status"`
+	// Training is the decision's score on the scenarios that chose it.
+	Training *Training `json:"training"`
+	// InSample is true if those same scenarios also judge it.
+	InSample bool `json:"in_sample"`
+
+	// The strategies and changes are nil after an interruption, which leaves no
+	// time to judge. CostBased has the optimised hedges, and offers at cost.
+	Baseline      *Strategy `json:"baseline"`
+	CostBased     *Strategy `json:"cost_based"`
+	Optimized     *Strategy `json:"optimized"`
+	FromBaseline  *Change   `json:"change_from_baseline"`
+	FromCostBased *Change   `json:"change_from_cost_based"`
+	// ConsumerCost is what the mark-ups add to consumers' bill.
+	ConsumerCost *Difference `json:"consumer_cost_of_markups"`
+	Hourly       *Hourly     `json:"hourly,omitempty"`
+
+	Contracts []Hedge         `json:"contracts"`
+	Offers    []Offer         `json:"offers,omitempty"`
+	Schedules []Schedule      `json:"schedules,omitempty"`
+	Frontier  []FrontierPoint `json:"frontier,omitempty"`
+
+	study   *study.Study
+	decided *sim.Study
+}
+
+// Training is a score on training scenarios.
+type Training struct {
+	Scenarios int     `json:"scenarios"`
+	Objective float64 `json:"objective"`
+	MeanLoss  float64 `json:"mean_loss"`
+	CVaR      float64 `json:"cvar"`
+}
+
+func newTraining(d *optimize.Decision) *Training {
+	return &Training{d.Scenarios, d.Score.Objective, d.Score.MeanLoss, d.Score.CVaR}
+}
+
+// A Hedge is a contract's volume before and after.
+type Hedge struct {
+	Name      string  `json:"name"`
+	WrittenMW float64 `json:"written_mw"`
+	MW        float64 `json:"mw"`
+	MinMW     float64 `json:"min_mw"`
+	MaxMW     float64 `json:"max_mw"`
+	Price     float64 `json:"price"`
+}
+
+// An Offer is a unit's curve in one block of hours.
+type Offer struct {
+	Unit  string      `json:"unit"`
+	Block string      `json:"block"`
+	MinMW float64     `json:"min_mw"`
+	Steps []OfferStep `json:"steps"`
+}
+
+// An OfferStep asks Price for the output up to MW, which costs Cost a MWh.
+type OfferStep struct {
+	MW    float64 `json:"mw"`
+	Price float64 `json:"price"`
+	Cost  float64 `json:"cost"`
+}
+
+// A Schedule is a unit's output by hour.
+type Schedule struct {
+	Unit string    `json:"unit"`
+	MW   []float64 `json:"mw"`
+}
+
+// A FrontierPoint is the least mean loss for its CVaR, judged like the decision.
+type FrontierPoint struct {
+	MeanLoss   float64   `json:"mean_loss"`
+	CVaR       float64   `json:"cvar"`
+	ContractMW []float64 `json:"contract_mw"`
+	Training   *Training `json:"training"`
+}
+
+// NewOptimization records a decision, which Judge then scores.
+func NewOptimization(setting Setting, s *study.Study, d *optimize.Decision) *Optimization {
+	r := &Optimization{Setting: setting, Goal: Goal(s.Optimize.Goal), Status: status(d.Stopped), Contracts: []Hedge{}, study: s, decided: d.Study}
+	if d.Scenarios > 0 {
+		r.Training = newTraining(d)
+	}
+	for i, name := range []string{"hedges", "offers", "schedule"} {
+		if []bool{s.Optimize.Hedges, s.Optimize.Offers, s.Optimize.Schedule}[i] {
+			r.Decided = append(r.Decided, name)
+		}
+	}
+	if d.Stopped != nil {
+		r.warnf("The search stopped early (%s), so this is the best decision found so far, not the best there is.", r.Status)
+	}
+	for i, c := range d.Study.Contracts {
+		r.Contracts = append(r.Contracts, Hedge{c.Name, s.Sim.Contracts[i].MW, c.MW, c.MinMW, c.MaxMW, *c.Price})
+	}
+	for i, u := range d.Study.Units {
+		for _, block := range d.Blocks {
+			if u.Owned {
+				r.Offers = append(r.Offers, newOffer(&u, block.Name, d.Study.OfferAt(i, block.Hours[0].First)))
+			}
+		}
+		if u.Schedule != nil && s.Optimize.Schedule {
+			r.Schedules = append(r.Schedules, Schedule{u.Label(), u.Schedule})
+		} else if u.Owned && s.Optimize.Schedule && d.Scenarios > 0 {
+			r.warnf("%s is left out of the schedule and follows the hub price, since it commits itself or its output or fuel price varies.", u.Label())
+		}
+	}
+	return r
+}
+
+func status(stopped error) string {
+	switch {
+	case stopped == nil:
+		return "complete"
+	case errors.Is(stopped, context.DeadlineExceeded):
+		return "time limit"
+	case errors.Is(stopped, context.Canceled):
+		return "interrupted"
+	}
+	return "search limit"
+}
+
+func newOffer(u *sim.Unit, block string, steps []market.Step) Offer {
+	offer, from := Offer{Unit: u.Label(), Block: block, MinMW: u.MinMW(), Steps: []OfferStep{}}, u.MinMW()
+	for _, step := range steps {
+		if step.MW > from {
+			offer.Steps = append(offer.Steps, OfferStep{step.MW, step.Price, (u.Cost.At(step.MW) - u.Cost.At(from)) / (step.MW - from)})
+			from = step.MW
+		}
+	}
+	return offer
+}
+
+// A Trial says how decisions are judged.
+type Trial struct {
+	// Paths, unless nil, replaces the study's own scenarios.
+	Paths *sim.Paths
+	// Stage returns the options for a run of the given name.
+	Stage func(name string) sim.Options
+}
+
+func (t Trial) on(s *sim.Study) *sim.Study {
+	if s = s.Clone(); t.Paths != nil {
+		s.Generator, s.Quotes, s.Paths, s.Scenarios = nil, nil, t.Paths, t.Paths.Count()
+	}
+	return s
+}
+
+// Judge scores the decision, the calibrated study as written, cost-based offers
+// and any frontier, all on the same scenarios.
+func (r *Optimization) Judge(ctx context.Context, t Trial, written *sim.Study, frontier []*optimize.Decision) error {
+	decided := t.on(r.decided)
+	r.Scenarios, r.InSample = decided.Scenarios, written.Paths != nil && t.Paths == nil
+	for _, entry := range []struct {
+		into **Strategy
+		name string
+		run  *sim.Study
+	}{
+		{&r.Optimized, "optimised", decided},
+		{&r.Baseline, "as written", t.on(written)},
+		{&r.CostBased, "cost-based offers", decided.CostBased(func(u *sim.Unit) bool { return u.Owned })},
+	} {
+		strategy, err := r.score(ctx, entry.name, entry.run, t.Stage(entry.name), r.Goal, r.study.Risk)
+		if err != nil {
+			return err
+		}
+		*entry.into = strategy
+	}
+	r.FromBaseline, r.FromCostBased = r.Optimized.changeFrom(r.Baseline, r.Goal), r.Optimized.changeFrom(r.CostBased, r.Goal)
+	if decided.Clears() {
+		r.ConsumerCost = new(newDifference(paired.Mean(r.CostBased.consumerCosts, r.Optimized.consumerCosts)))
+	}
+	r.warnOfJudgement(decided)
+	var err error
+	if r.Hourly, err = r.hourlyRisk(ctx, r.study, decided, t.Stage("one scenario")); err != nil {
+		return err
+	}
+	return r.judgeFrontier(ctx, t, frontier)
+}
+
+func (r *Optimization) warnOfJudgement(decided *sim.Study) {
+	r.warnOfRun(r.study, decided, r.Optimized.result)
+	if r.InSample {
+		r.warnf("These figures are in-sample: the scenarios that chose the decision also judge it, so the gain is overstated. Give others with --test-scenarios.")
+	}
+	if r.Goal.breach(r.Optimized) > 1e-6*float64(r.Optimized.StdDev) {
+		r.warnf("On the judging scenarios CVaR is %s, over the limit that it met in training: leave a margin, or train on more scenarios.", r.Optimized.scale().of(r.Optimized.CVaR))
+	}
+	if r.study.Optimize.Offers && r.study.Optimize.CheckOffers(r.study.Sim) != nil && r.FromBaseline.Objective.Value > 0 {
+		r.warnf("The offers as written break max_markup or the offer rules, so the optimiser could not keep them.")
+	}
+}
+
+func (r *Optimization) judgeFrontier(ctx context.Context, t Trial, frontier []*optimize.Decision) error {
+	for _, d := range frontier {
+		result, err := sim.Run(ctx, t.on(d.Study), t.Stage("frontier"))
+		if err != nil {
+			return err
+		}
+		score := optimize.Goal(r.Goal).Score(result.Losses)
+		point := FrontierPoint{MeanLoss: score.MeanLoss, CVaR: score.CVaR, ContractMW: []float64{}, Training: newTraining(d)}
+		for _, c := range d.Study.Contracts {
+			point.ContractMW = append(point.ContractMW, c.MW)
+		}
+		r.Frontier = append(r.Frontier, point)
+	}
+	return nil
+}
+
+// Interrupt drops a half-finished judgement, and marks the result so.
+func (r *Optimization) Interrupt() {
+	r.Baseline, r.CostBased, r.Optimized, r.FromBaseline, r.FromCostBased, r.ConsumerCost, r.Frontier = nil, nil, nil, nil, nil, nil, nil
+	r.Status = status(context.Canceled)
+	r.warnf("The decision was not judged on fresh scenarios: run the written study to do that.")
+}
+
+func (r *Optimization) decides(name string) bool { return slices.Contains(r.Decided, name) }

@@ -1,0 +1,47 @@
+// Package stress runs variants of one study on the same draws, and measures how
+// each differs from the base.
+package stress
+
+import (
+	"context"
+
+	"github.com/bidsim/bidsim/sim"
+)
+
+// A Metric is a figure that each scenario has.
+type Metric int
+
+// The metrics beside loss. Those after HubPrice need a network.
+const (
+	HubPrice Metric = iota
+	ZonePrice
+	UnservedMWh
+	LossOfLoadHours
+	ConsumerCost
+	CongestionRent
+	Metrics
+)
+
+// An Outcome is a run, with each scenario's metrics kept so that runs can be paired.
+type Outcome struct {
+	*sim.Result
+	Values [Metrics][]float64
+}
+
+// Measure runs a calibrated study with the given stresses added.
+func Measure(ctx context.Context, s *sim.Study, o sim.Options, stresses ...sim.Stress) (*Outcome, error) {
+	s = s.Clone()
+	s.Stresses = append(s.Stresses, stresses...)
+	outcome := &Outcome{}
+	for m := range outcome.Values {
+		outcome.Values[m] = make([]float64, s.Scenarios)
+	}
+	var err error
+	outcome.Result, err = sim.RunPart(ctx, s, o, sim.Part{End: s.Scenarios, Observe: func(k int, a *sim.Account) {
+		zone := a.System
+		for m, value := range [Metrics]float64{a.HubPrice, zone.ZonePrice(), zone.UnservedMWh, zone.LossOfLoadHours, zone.ConsumerCost, zone.CongestionRent} {
+			outcome.Values[m][k] = value
+		}
+	}})
+	return outcome, err
+}
