@@ -73,6 +73,10 @@ func Run(ctx context.Context, s *Study, o Options) (*Result, error) {
 // A Part is the scenarios from First up to, but without, End.
 type Part struct {
 	First, End int
+	// Earlier, unless nil, holds the part's first scenarios, which are not run
+	// again. If it is what Checkpoint saw, or has a multiple of 1,000 scenarios,
+	// even the rounding of the result is that of an unbroken run.
+	Earlier *Result
 	// Observe, unless nil, sees each scenario's account before it is overwritten.
 	// Several goroutines call it at once.
 	Observe func(scenario int, a *Account)
@@ -104,6 +108,8 @@ type batch struct {
 	plan      *plan
 	options   Options
 	chunkSize int
+	// start is the place of the first chunk.
+	start     int
 	nextChunk atomic.Int64
 	// These have a place for each of the batch's scenarios, unless nil.
 	losses, socialCosts []float64
@@ -126,12 +132,29 @@ func (b *batch) run(ctx context.Context, s *Study, sc scope, o Options) (*Result
 	if !s.HasCompany() {
 		b.socialCosts = make([]float64, len(b.losses))
 	}
+	if err := b.takeEarlier(); err != nil {
+		return nil, err
+	}
 	group, ctx := errgroup.WithContext(ctx)
-	chunks := (len(b.losses) + b.chunkSize - 1) / b.chunkSize
+	chunks := (len(b.losses) - b.start + b.chunkSize - 1) / b.chunkSize
 	for range min(cmp.Or(max(o.Workers, 0), runtime.GOMAXPROCS(0)), chunks) {
 		group.Go(func() error { return b.work(ctx, chunks) })
 	}
 	return b.result, group.Wait()
+}
+
+func (b *batch) takeEarlier() error {
+	e := b.Earlier
+	if e == nil {
+		return nil
+	}
+	if e.First != b.First || len(e.Losses) > len(b.losses) || !b.result.Total.sameShape(e.Total) {
+		return errors.New("the earlier result is not the start of this part of the study")
+	}
+	b.start = copy(b.losses, e.Losses)
+	b.result.Losses, b.result.SocialCosts = b.losses[:b.start:b.start], slices.Clip(b.socialCosts[:copy(b.socialCosts, e.SocialCosts)])
+	b.result.include(e)
+	return nil
 }
 
 // chunkSize aims at well under a millisecond of look-ups, and at single
@@ -142,7 +165,11 @@ func chunkSize(p *plan) int {
 		buses := len(p.study.Network.Case.Buses)
 		work *= 1 + buses*buses/1000
 	}
-	return min(max(16384/work, 1), 64)
+	size := min(max(16384/work, 1), 64)
+	for 1000%size != 0 { // see Part.Earlier
+		size--
+	}
+	return size
 }
 
 func (b *batch) emptyResult(first int) *Result {
@@ -157,7 +184,7 @@ func (b *batch) work(ctx context.Context, chunks int) error {
 		if chunk >= chunks || ctx.Err() != nil {
 			return ctx.Err()
 		}
-		first := chunk * b.chunkSize
+		first := b.start + chunk*b.chunkSize
 		r := b.emptyResult(first)
 		r.Losses = b.losses[first:min(first+b.chunkSize, len(b.losses))]
 		for i := range r.Losses {

@@ -83,6 +83,11 @@ func LoadExample(ctx context.Context, name string, o Options) (*Study, error) {
 	return load(ctx, &Study{Name: name, path: "the built-in study " + name}, text, ".", o)
 }
 
+// LoadText loads a study from its text, with paths relative to the folder dir.
+func LoadText(ctx context.Context, name string, text []byte, dir string) (*Study, error) {
+	return load(ctx, &Study{Name: name, path: "the study " + name}, text, dir, Options{})
+}
+
 func load(ctx context.Context, s *Study, text []byte, dir string, o Options) (*Study, error) {
 	var err error
 	if s.file, err = decode(s.path, text); err != nil {

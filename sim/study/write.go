@@ -21,6 +21,9 @@ func (s *Study) Settings() (map[string]any, error) {
 	return settings, err
 }
 
+// SetScenarios changes how many scenarios a study draws from its price model.
+func (s *Study) SetScenarios(n int) { s.Sim.Scenarios, s.file.Simulation.Scenarios = n, &n }
+
 // A Revision is what Write changes in a study.
 type Revision struct {
 	// Contracts gives each contract's MW and price, unless it is nil.
@@ -28,12 +31,15 @@ type Revision struct {
 	// Offers or Schedule, unless empty, names the file of a new strategy, relative
 	// to the written study.
 	Offers, Schedule string
+	// Folder, unless empty, is the absolute path that the study's paths are written
+	// relative to.
+	Folder string
 	// Comment, unless empty, is one line to head the file.
 	Comment string
 }
 
-// Write writes the study with its settings in force. Its paths are absolute, so
-// that it runs from any folder.
+// Write writes the study with its settings in force. Without a Folder its paths
+// are absolute, so that it runs from anywhere.
 func (s *Study) Write(w io.Writer, r Revision) error {
 	text, err := toml.Marshal(s.file)
 	if err != nil {
@@ -46,6 +52,9 @@ func (s *Study) Write(w io.Writer, r Revision) error {
 	f.mapPaths(func(path string) string {
 		if absolute, err := filepath.Abs(path); err == nil {
 			path = absolute
+		}
+		if relative, err := filepath.Rel(r.Folder, path); err == nil {
+			return "./" + filepath.ToSlash(relative) // never the name of something built in
 		}
 		return filepath.ToSlash(path)
 	})
