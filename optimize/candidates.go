@@ -116,7 +116,12 @@ func (j *judge) pass(ctx context.Context, byBlock []*candidate) error {
 	if fresh == nil {
 		return nil
 	}
-	s := j.withOffers(j.base, byBlock)
+	// The other blocks borrow a fresh candidate, whose bases they can then share.
+	offered := slices.Repeat([]*candidate{byBlock[fresh[0]]}, len(byBlock))
+	for _, block := range fresh {
+		offered[block] = byBlock[block]
+	}
+	s := j.withOffers(j.base, offered)
 	for _, block := range fresh {
 		c := byBlock[block]
 		c.loss, c.nodal = make([]float64, s.Scenarios), make([][]float64, len(j.free))

@@ -12,13 +12,8 @@ import (
 	"github.com/bidsim/bidsim/sim"
 )
 
-const (
-	sweeps = 3
-	// maxPasses bounds the search for a company with many units.
-	maxPasses = 900
-	// Each block keeps this many candidates for HiGHS to choose among.
-	poolSize = 8
-)
+// Each block keeps this many candidates for HiGHS to choose among.
+const poolSize = 8
 
 // An offerSearch improves one bid for each block, a move at a time. After each
 // sweep of moves, HiGHS chooses afresh among the best candidates so far, and
@@ -33,13 +28,12 @@ type offerSearch struct {
 	losses, trial []float64
 	tail          tailFinder
 
+	// An exhaustive search tries every possible bid, and keeps them all.
+	exhaustive      bool
 	passes, planned int
 	selection       *linearSearch
 	stopped         error
 }
-
-// A move changes a bid in place.
-type move func(bid)
 
 func (ses *session) searchOffers(ctx context.Context) (search, error) {
 	switch {
@@ -111,6 +105,9 @@ func (s *offerSearch) explore(ctx context.Context) error {
 		return nil
 	}
 	plan := s.planSweeps()
+	if every := s.everyBid(); every != nil {
+		plan, s.exhaustive = [][]move{every}, true
+	}
 	for _, moves := range plan {
 		s.planned += len(moves)
 	}
@@ -129,61 +126,6 @@ func (s *offerSearch) explore(ctx context.Context) error {
 	}
 	s.prune()
 	return nil
-}
-
-// planSweeps lists the moves: one mark-up for everything; then, unit by unit,
-// a mark-up for every band from some band up; then ever smaller nudges.
-func (s *offerSearch) planSweeps() [][]move {
-	// Geometric levels span both a few per cent and a limit of many times cost.
-	levels := []float64{0}
-	for level := s.MaxMarkup; level > 0.02 || len(levels) == 1; level /= max(1.8, math.Pow(s.MaxMarkup/0.02, 1.0/8)) {
-		levels = append(levels, level)
-	}
-	plan := make([][]move, 1+sweeps)
-	for _, level := range levels[1:] {
-		plan[0] = append(plan[0], func(b bid) { copy(b, s.uniform(level)) })
-	}
-	for unit, bands := range s.bands {
-		for from := range bands {
-			for i, level := range levels {
-				if from == 0 || i%2 == from%2 {
-					plan[1] = append(plan[1], func(b bid) { setFrom(b[unit], from, level) })
-				}
-			}
-			for sweep := 2; sweep <= sweeps; sweep++ {
-				for _, sign := range []float64{1, -1} {
-					plan[sweep] = append(plan[sweep], func(b bid) { s.nudge(&b[unit][from], sign*0.08/float64(int(1)<<(2*(sweep-2)))) })
-				}
-			}
-		}
-	}
-	for sweep := range plan {
-		plan[sweep] = thin(plan[sweep], maxPasses/sweeps)
-	}
-	return plan
-}
-
-func setFrom(markups []float64, from int, level float64) {
-	for i := from; i < len(markups); i++ {
-		markups[i] = level
-	}
-}
-
-// nudge moves an offer price by the given share of itself.
-func (s *offerSearch) nudge(markup *float64, share float64) {
-	*markup = min(max(*markup+share*(1+*markup), 0), s.MaxMarkup)
-}
-
-// thin keeps at most limit of the moves, evenly spread.
-func thin(moves []move, limit int) []move {
-	if len(moves) <= limit {
-		return moves
-	}
-	kept := make([]move, limit)
-	for i := range kept {
-		kept[i] = moves[i*len(moves)/limit]
-	}
-	return kept
 }
 
 func (s *offerSearch) tryMove(ctx context.Context, m move) error {
@@ -250,6 +192,9 @@ func (s *offerSearch) scoreWith(block int, c *candidate) Score {
 // prune keeps each block's first and chosen candidates, and those that do best
 // for the goal, for the mean alone and for CVaR alone.
 func (s *offerSearch) prune() {
+	if s.exhaustive {
+		return
+	}
 	s.total()
 	for block, pool := range s.pool {
 		scores := map[*candidate]Score{}

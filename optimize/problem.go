@@ -18,6 +18,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/bidsim/bidsim/grid/market"
 	"github.com/bidsim/bidsim/internal/highs"
 	"github.com/bidsim/bidsim/internal/invalid"
 	"github.com/bidsim/bidsim/sim"
@@ -124,6 +125,12 @@ func newSession(ctx context.Context, s *sim.Study, p Problem, o sim.Options) (*s
 	lib, err := highs.Load()
 	if err != nil {
 		return nil, fmt.Errorf("optimising needs the HiGHS solver, and %w", err)
+	}
+	// Hundreds of passes must share one solver, and with it one budget of solves.
+	if o.Solver == nil {
+		if o.Solver, err = market.NewSolver(market.HiGHS, true); err != nil {
+			return nil, err
+		}
 	}
 	if s, err = sim.Calibrate(ctx, s, o); err != nil {
 		return nil, err

@@ -114,7 +114,7 @@ func (c *Clearer) clearAfresh(m *Market, known *acquaintance, state *state, h *H
 	}
 	store := state != nil && m.Grid.hasRoom()
 	c.pose(m, h, hour)
-	askSolver := !c.solver.reuse || len(known.basis.Rows) == 0 || store && c.solver.callsStayCheap(len(m.group))
+	askSolver := !c.solver.reuse || (store || len(known.basis.Rows) == 0) && c.solver.callsStayCheap(len(m.group))
 	if err := c.findBasis(m, known, load, askSolver); err != nil {
 		return nil, err
 	}

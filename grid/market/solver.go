@@ -72,10 +72,10 @@ func (s *Solver) backEnd() lp.Solver {
 	return lp.NewBuiltin()
 }
 
-// callsStayCheap reports whether the solver has had under about half a second of
-// work, which is several thousand solves on 30 buses. Past that, pivoting from
+// callsStayCheap reports whether the solver has had under about a tenth of a second
+// of work, which is two thousand solves on 30 buses. Past that, pivoting from
 // the last hour's basis is the better way to a new one.
 func (s *Solver) callsStayCheap(columns int) bool {
-	const budget = 250_000
+	const budget = 100_000
 	return s.solves.Load()*int64(columns) < budget
 }

@@ -5,34 +5,31 @@ import (
 	"slices"
 )
 
-// An Index finds which of many rectangles holds a point, by two binary searches:
-// for the vertical slab, then within it. It never changes, so goroutines share it
-// without locks; the nil Index is empty.
+// An Index finds which of many rectangles holds a point: first the vertical slab,
+// then the cell within it. It never changes, so goroutines share it without
+// locks; the nil Index is empty.
 type Index[T any] struct {
 	starts []float64 // of the slabs, from -Inf
-	slabs  []slab[T]
-}
-
-type slab[T any] struct {
-	starts []float64
-	cells  []cell[T]
+	slabs  [][]cell[T]
+	// firstSlab gives, for each bucket of x, the slab in which the bucket starts.
+	firstSlab [buckets + 1]int32
 }
 
 type cell[T any] struct {
-	end   float64
+	Range
 	value *T
 }
 
-// last returns the index of the last start at or below x, or 0 if none is. It
-// uses the sign bit in place of a branch, which random points would mispredict.
-func last(starts []float64, x float64) int {
-	i := 0
-	for n := len(starts); n > 1; {
-		half := n >> 1
-		i += half &^ int(int64(math.Float64bits(x-starts[i+half]))>>63)
-		n -= half
-	}
-	return i
+// Buckets cut each octave of x from 1 to 4,096 into 64, by the leading bits of
+// its representation. Most then lie within one slab, which spares the search.
+const (
+	bucketShift = 52 - 6
+	bucketOfOne = 1023 << 6
+	buckets     = 12 << 6
+)
+
+func bucket(x float64) int {
+	return min(max(int(int64(math.Float64bits(x))>>bucketShift)-bucketOfOne, 0), buckets-1)
 }
 
 // Find returns the value of the rectangle that holds (x, y), or nil.
@@ -40,13 +37,32 @@ func (ix *Index[T]) Find(x, y float64) *T {
 	if ix == nil {
 		return nil
 	}
-	s := &ix.slabs[last(ix.starts, x)]
-	if len(s.cells) == 0 {
-		return nil
+	b := bucket(x)
+	low, high := ix.firstSlab[b], ix.firstSlab[b+1]
+	for low < high {
+		if middle := (low + high + 1) >> 1; x >= ix.starts[middle] {
+			low = middle
+		} else {
+			high = middle - 1
+		}
 	}
-	i := last(s.starts, y)
-	if c := &s.cells[i]; y >= s.starts[i] && y < c.end {
-		return c.value
+	// Most points are in the first few cells, where a scan beats halving.
+	const scanned = 8
+	cells := ix.slabs[low]
+	for len(cells) > scanned {
+		if half := len(cells) / 2; y >= cells[half].Low {
+			cells = cells[half:]
+		} else {
+			cells = cells[:half]
+		}
+	}
+	for i := range cells {
+		if c := &cells[i]; y < c.High {
+			if y < c.Low {
+				return nil
+			}
+			return c.value
+		}
 	}
 	return nil
 }
@@ -54,28 +70,29 @@ func (ix *Index[T]) Find(x, y float64) *T {
 // With returns the index with one more rectangle, and about how many bytes more
 // it takes. Rectangles may overlap only by rounding, or by being the same.
 func (ix *Index[T]) With(x, y Range, value *T) (next *Index[T], bytes int) {
-	next = &Index[T]{starts: []float64{math.Inf(-1)}, slabs: make([]slab[T], 1)}
-	if ix != nil {
+	next = &Index[T]{starts: []float64{math.Inf(-1)}, slabs: make([][]cell[T], 1)}
+	if ix == nil {
+		bytes = 4 * len(next.firstSlab)
+	} else {
 		next.starts, next.slabs = slices.Clone(ix.starts), slices.Clone(ix.slabs)
 	}
 	const cellBytes = 24
 	first, end := next.split(x.Low), next.split(x.High)
 	for i := first; i < end; i++ {
-		s := &next.slabs[i]
-		at, same := slices.BinarySearch(s.starts, y.Low)
-		if same && s.cells[at].end >= y.High {
-			continue
-		}
-		if same {
+		cells := next.slabs[i]
+		at := 0
+		for at < len(cells) && cells[at].Low <= y.Low {
 			at++
 		}
-		s.starts = slices.Concat(s.starts[:at], []float64{y.Low}, s.starts[at:])
-		s.cells = slices.Concat(s.cells[:at], []cell[T]{{y.High, value}}, s.cells[at:])
-		bytes += cellBytes
-		if i == first || i == end-1 {
-			bytes += cellBytes * len(s.cells) // a split slab no longer shares its cells
+		if at > 0 && cells[at-1].High >= y.High {
+			continue
+		}
+		next.slabs[i] = slices.Concat(cells[:at], []cell[T]{{y, value}}, cells[at:])
+		if bytes += cellBytes; i == first || i == end-1 {
+			bytes += cellBytes * len(cells) // a split slab no longer shares its cells
 		}
 	}
+	next.fillBuckets()
 	return next, bytes
 }
 
@@ -92,4 +109,14 @@ func (ix *Index[T]) split(x float64) int {
 		ix.slabs = slices.Insert(ix.slabs, i, ix.slabs[i-1])
 	}
 	return i
+}
+
+// fillBuckets counts the slabs that start before each bucket.
+func (ix *Index[T]) fillBuckets() {
+	for _, start := range ix.starts[1:] {
+		ix.firstSlab[bucket(start)+1]++
+	}
+	for b := range buckets {
+		ix.firstSlab[b+1] += ix.firstSlab[b]
+	}
 }

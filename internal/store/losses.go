@@ -27,7 +27,7 @@ func ReadLosses(ctx context.Context, path, name string) (losses []float64, colum
 	case found:
 	case name != "":
 		return nil, "", invalid.Errorf("%s has no column %s: %s", path, table.Quote(name), invalid.Suggest(name, header))
-	case len(header) == 1:
+	case len(header) == 1 && !table.SameName(header[0], "scenario"):
 		index = 0
 	default:
 		return nil, "", invalid.Errorf("%s has no column \"loss\": name one of %s with --column", path, table.Quote(strings.Join(header, ", ")))

@@ -1,0 +1,118 @@
+package market
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"github.com/bidsim/bidsim/grid"
+	"github.com/bidsim/bidsim/internal/cputime"
+	"github.com/bidsim/bidsim/internal/highs/highstest"
+)
+
+// outageHours makes up weeks of daily cycles in price and load, with every unit
+// out 5% of the time for 48 hours on average, cut into runs with the same units out.
+func outageHours(units, weeks int) (runs []*Hours, hours int) {
+	rng := rand.New(rand.NewPCG(1, 1))
+	out := make([]bool, units)
+	for range weeks {
+		level := 0.7 + 0.15*rng.Float64()
+		for hour := range 168 {
+			changed := hour == 0
+			for u, wasOut := range out {
+				switch chance := rng.Float64(); {
+				case hour == 0:
+					out[u] = chance < 0.05
+				case wasOut && chance < 1.0/48 || !wasOut && chance < 0.05/0.95/48:
+					out[u], changed = !wasOut, true
+				}
+			}
+			if changed {
+				runs = append(runs, &Hours{Out: slices.Clone(out)})
+			}
+			run, cycle := runs[len(runs)-1], math.Sin(2*math.Pi*float64(hour)/24)
+			run.Price = append(run.Price, 28*math.Exp(0.25*cycle+0.2*rng.NormFloat64()))
+			run.Load = append(run.Load, level+0.13*cycle+0.005*rng.NormFloat64())
+		}
+	}
+	return runs, 168 * weeks
+}
+
+func largeDesign(n *grid.Network) Design {
+	d := Design{Grid: must(NewGrid(n)), Rules: testRules, HubBus: n.ReferenceBus(), TieMW: 400}
+	for _, g := range n.Generators {
+		if !g.OutOfService {
+			d.Units = append(d.Units, Unit{Bus: g.Bus, Cost: g.Cost.Curve(g.MinMW, g.MaxMW, 1)})
+		}
+	}
+	d.Watch.Buses = []int{d.HubBus, n.Buses[len(n.Buses)/2].Number}
+	return d
+}
+
+func clearRuns(tb testing.TB, d Design, runs []*Hours, visit func(run *Hours, outcomes []*Outcome)) {
+	m, c := must(New(d)), must(NewSolver(HiGHS, true)).NewClearer()
+	defer c.Close()
+	outcomes := make([]*Outcome, 168)
+	for _, run := range runs {
+		c.Recycle()
+		if err := c.Clear(tb.Context(), m, run, outcomes); err != nil {
+			tb.Fatal(err)
+		}
+		visit(run, outcomes[:len(run.Price)])
+	}
+}
+
+// plainPrices clears the runs on the bus-angle twin, and returns one bus's prices.
+func plainPrices(tb testing.TB, d Design, runs []*Hours) []float64 {
+	plain := newTwin(highstest.Library(tb), d)
+	defer plain.model.Close()
+	var prices []float64
+	for _, run := range runs {
+		for i, price := range run.Price {
+			prices = append(prices, must(plain.clear(price, run.Load[i], run.Out, 0)).prices[d.Grid.busIndex[d.Watch.Buses[1]]])
+		}
+	}
+	return prices
+}
+
+func checkPrices(tb testing.TB, want []float64) func(*Hours, []*Outcome) {
+	return func(run *Hours, outcomes []*Outcome) {
+		for i := 0; i < len(outcomes) && len(want) > 0; i++ {
+			near(tb, "price", outcomes[i].Prices[1].At(run.Price[i]), want[0], 1e-4*max(1, math.Abs(want[0])))
+			want = want[1:]
+		}
+	}
+}
+
+func TestLargeCasesMatchAPlainProgramme(t *testing.T) {
+	for _, file := range []string{"pglib_opf_case118_ieee__api.m", "pglib_opf_case300_ieee.m", "case_RTS_GMLC.m", "pglib_opf_case1354_pegase.m"} {
+		d := largeDesign(readCase(t, file))
+		runs, _ := outageHours(len(d.Units), 1)
+		runs = runs[:min(len(runs), 25)]
+		clearRuns(t, d, runs, checkPrices(t, plainPrices(t, d, runs)))
+	}
+}
+
+// BenchmarkAgainstBusAngles sets a clearing against a hot-started HiGHS on the
+// whole bus-angle programme, which gets the first tenth of the hours.
+func BenchmarkAgainstBusAngles(b *testing.B) {
+	for _, c := range []struct {
+		name, file string
+		weeks      int
+	}{{"30", "case30.m", 400}, {"118", "pglib_opf_case118_ieee.m", 200}, {"1354", "pglib_opf_case1354_pegase.m", 20}} {
+		b.Run(c.name, func(b *testing.B) {
+			d := largeDesign(readCase(b, c.file))
+			runs, hours := outageHours(len(d.Units), c.weeks)
+			var ours, theirs float64
+			for b.Loop() {
+				var want []float64
+				theirs += cputime.Of(func() { want = plainPrices(b, d, runs[:len(runs)/10]) }) / float64(len(want))
+				ours += cputime.Of(func() { clearRuns(b, d, runs, checkPrices(b, want)) }) / float64(hours)
+			}
+			b.ReportMetric(1e6*ours/float64(b.N), "us/clearing")
+			b.ReportMetric(1e6*theirs/float64(b.N), "HiGHS-us/clearing")
+			b.ReportMetric(theirs/ours, "times-less-CPU")
+		})
+	}
+}

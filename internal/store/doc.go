@@ -1,0 +1,3 @@
+// Package store reads and writes bidsim's own files: fitted models, scenarios,
+// offers, schedules, losses and shards.
+package store
