@@ -37,6 +37,7 @@ func commands(con *console) []*cli.Command {
 	return []*cli.Command{
 		initCommand(con),
 		runCommand(con),
+		mergeCommand(con),
 		optimizeCommand(con),
 		compareCommand(con),
 		stressCommand(con),

@@ -1,9 +1,11 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"io"
+	"path/filepath"
 	"slices"
 
 	"github.com/urfave/cli/v2"
@@ -11,14 +13,28 @@ import (
 	"github.com/bidsim/bidsim/internal/invalid"
 	"github.com/bidsim/bidsim/internal/outfile"
 	"github.com/bidsim/bidsim/internal/results"
+	"github.com/bidsim/bidsim/internal/shards"
 	"github.com/bidsim/bidsim/internal/store"
-	"github.com/bidsim/bidsim/sim"
 	"github.com/bidsim/bidsim/sim/study"
 )
 
 type runOptions struct {
 	studyOptions
 	runOutput
+	resume    bool
+	precision float64
+	shard     shardChoice
+	slurm     slurmOptions
+}
+
+const longRuns = "Long runs (docs/scaling.md)"
+
+func (o *runOptions) flags() []cli.Flag {
+	return slices.Concat(o.runOutput.flags(), o.studyOptions.flags(), []cli.Flag{
+		precisionFlag(&o.precision),
+		&cli.BoolFlag{Name: "resume", Category: longRuns, Usage: "go on from the progress saved in --out", Destination: &o.resume, DisableDefaultText: true},
+		o.shard.flag(),
+	}, o.slurm.flags())
 }
 
 // runOutput says what to write of a finished run.
@@ -45,11 +61,13 @@ func runCommand(con *console) *cli.Command {
 			"bidsim run",
 			"bidsim run --prices prices.csv --out results",
 			"bidsim run study.toml --model mlss --set network.tie_mw=100",
-			"bidsim run study.toml --model replay"),
-		Flags: slices.Concat(o.runOutput.flags(), o.studyOptions.flags()),
+			"bidsim run study.toml --model replay",
+			"bidsim run study.toml --precision 1%",
+			"bidsim run study.toml --scenarios 10000000 --slurm 20 --out results"),
+		Flags: o.flags(),
 		Action: func(c *cli.Context) error {
 			path, err := optionalStudy(c)
-			if err != nil {
+			if err = cmp.Or(err, o.checkFlags(c)); err != nil {
 				return err
 			}
 			return runStudy(c.Context, con, path, &o)
@@ -58,27 +76,90 @@ func runCommand(con *console) *cli.Command {
 }
 
 func runStudy(ctx context.Context, con *console, path string, o *runOptions) error {
-	e, err := o.newEngine(con)
+	j, err := o.newJob(ctx, con, path)
 	if err != nil {
 		return err
 	}
-	defer e.done()
-	s, err := o.load(ctx, path)
-	if err != nil {
+	defer j.done()
+	if o.slurm.tasks > 0 {
+		return o.runOnSlurm(ctx, j)
+	}
+	if err := j.start(ctx, o.progressPath(j.header), o.resume); err != nil {
 		return err
 	}
-	if err := o.runOutput.check(s); err != nil {
-		return err
+	if _, end := j.header.Range(); o.precision > 0 {
+		err = j.simulateToPrecision(ctx, o.precision, slices.Max(append(o.export.Value(), j.study.HourlyScenario)))
+	} else {
+		err = j.simulate(ctx, end)
 	}
-	calibrated, err := sim.Calibrate(ctx, s.Sim, e.stage("Pricing contracts"))
-	if err != nil {
-		return err
+	if err == nil && o.shard.count > 0 {
+		err = o.deliverShard(ctx, j)
+	} else if err == nil {
+		err = o.conclude(ctx, j)
 	}
-	result, err := sim.Run(ctx, calibrated, e.stage("Simulating"))
-	if err != nil {
-		return err
+	return j.close(err)
+}
+
+// checkFlags refuses flags that contradict one another.
+func (o *runOptions) checkFlags(c *cli.Context) error {
+	for _, pair := range [][2]string{{"shard", "slurm"}, {"precision", "shard"}, {"precision", "slurm"}} {
+		if c.IsSet(pair[0]) && c.IsSet(pair[1]) {
+			return invalid.Errorf("--%s and --%s cannot be combined: leave one out", pair[0], pair[1])
+		}
 	}
-	return o.conclude(ctx, e, s, calibrated, result)
+	for _, name := range []string{"shard", "slurm", "resume"} {
+		if c.IsSet(name) && o.dir == "" {
+			return invalid.Errorf("--%s needs --out DIR, the folder that holds the work", name)
+		}
+	}
+	if c.IsSet("shard") && c.IsSet("export-scenario") {
+		return invalid.Errorf("a shard exports no scenario: give --export-scenario to 'bidsim merge'")
+	}
+	return o.slurm.check(c)
+}
+
+// newJob loads the study, and refuses what would fail only after long work.
+func (o *runOptions) newJob(ctx context.Context, con *console, path string) (j *job, err error) {
+	j = &job{}
+	if j.engine, err = o.newEngine(con); err != nil {
+		return nil, err
+	}
+	if j.study, err = o.load(ctx, path); err != nil {
+		return nil, err
+	}
+	if o.precision > 0 {
+		if err := o.boundScenarios(j.study); err != nil {
+			return nil, err
+		}
+	}
+	if err := o.runOutput.check(j.study); err != nil {
+		return nil, err
+	}
+	if j.setting, err = con.setting(j.study); err != nil {
+		return nil, err
+	}
+	if j.header, err = shards.Describe(j.study, path, j.setting); err != nil {
+		return nil, err
+	}
+	j.header.Index, j.header.Count = max(o.shard.index, 1), max(o.shard.count, o.slurm.tasks, 1)
+	if j.header.Count > j.header.Scenarios {
+		return nil, invalid.Errorf("%d scenarios cannot fill %d shards: use fewer shards", j.header.Scenarios, j.header.Count)
+	}
+	if o.resume || o.shard.count > 0 || o.slurm.tasks > 0 {
+		err = shards.CheckRereadable(j.header)
+	}
+	return j, err
+}
+
+// progressPath returns "" for a run that cannot save its progress.
+func (o *runOptions) progressPath(h *store.ShardHeader) string {
+	switch {
+	case o.dir == "" || shards.CheckRereadable(h) != nil:
+		return ""
+	case o.shard.count > 0:
+		return filepath.Join(o.dir, shards.ProgressName(h.Index, h.Count))
+	}
+	return filepath.Join(o.dir, shards.RunProgressName)
 }
 
 func (o *runOutput) tableName(stem string) string {
@@ -98,16 +179,16 @@ func (o *runOutput) check(s *study.Study) error {
 }
 
 // conclude measures and explains a finished run, and delivers it.
-func (o *runOutput) conclude(ctx context.Context, e *engine, s *study.Study, calibrated *sim.Study, result *sim.Result) error {
-	setting, err := e.con.setting(s)
-	if err != nil {
-		return err
-	}
-	setting.Solver = e.done()
-	r, err := results.NewRun(ctx, setting, s, calibrated, result, e.stage("Explaining the tail"))
+func (o *runOutput) conclude(ctx context.Context, j *job) error {
+	e, s, calibrated, result, setting := j.engine, j.study, j.calibrated, j.result, j.setting
+	explaining := e.stage("Explaining the tail")
+	r, err := untilInterrupted(ctx, func() (*results.Run, error) {
+		return results.NewRun(ctx, setting, s, calibrated, result, explaining)
+	})
 	if e.finish(); err != nil {
 		return err
 	}
+	r.SetPrecision(j.precision)
 	losses := o.tableName("losses")
 	files := []outfile.File{{Name: losses, Write: func(w io.Writer) error { return store.WriteLosses(ctx, w, losses, 0, result.Losses) }}}
 	for _, scenario := range slices.Compact(slices.Sorted(slices.Values(o.export.Value()))) {

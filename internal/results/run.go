@@ -18,6 +18,8 @@ type Run struct {
 	Risk
 	// Objective is that of the study's [optimize], if it has one.
 	Objective *number `json:"objective,omitempty"`
+	// Precision is nil unless the run was to reach one.
+	Precision *Precision `json:"precision,omitempty"`
 	Book
 	HubPrice number   `json:"mean_hub_price"`
 	Anchors  []Anchor `json:"anchors,omitempty"`
@@ -174,6 +176,7 @@ func (r *Run) Page() *report.Page {
 	s := r.scale()
 	if r.sim.HasCompany() {
 		page.Say("%s", r.finding(r.tailLevel, "scenarios"))
+		r.Precision.say(page, r.Scenarios)
 		page.Show(r.Risk.table(fmt.Sprintf("Value at risk over %s hours", report.Count(r.Hours))))
 		if r.Hourly != nil {
 			page.Show(r.Hourly.table())

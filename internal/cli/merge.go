@@ -1,0 +1,78 @@
+package cli
+
+import (
+	"context"
+	"slices"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/bidsim/bidsim/internal/invalid"
+	"github.com/bidsim/bidsim/internal/shards"
+)
+
+type mergeOptions struct {
+	runOutput
+	engineOptions
+	inputs string
+}
+
+func mergeCommand(con *console) *cli.Command {
+	var o mergeOptions
+	return &cli.Command{
+		Name:      "merge",
+		Usage:     "join the shards of a run into the result of the whole",
+		ArgsUsage: "DIR...",
+		Description: "Takes the folders that 'bidsim run --shard I/N --out DIR' wrote, or a folder that holds them.\n" +
+			"It runs the worst scenarios again to explain them, so it needs the study's input files." + examples(
+			"bidsim merge part1 part2 --out results",
+			"bidsim merge parts --inputs data"),
+		Flags: slices.Concat(o.runOutput.flags(), []cli.Flag{
+			&cli.StringFlag{Name: "inputs", Usage: "look in the folder `DIR` for input files that have moved", Destination: &o.inputs},
+		}, o.engineOptions.flags()),
+		Action: func(c *cli.Context) error {
+			if c.NArg() == 0 {
+				return invalid.Errorf("merge needs the shards' folders: bidsim merge DIR... [--out DIR]")
+			}
+			return runMerge(c.Context, con, c.Args().Slice(), &o)
+		},
+	}
+}
+
+func runMerge(ctx context.Context, con *console, places []string, o *mergeOptions) error {
+	set, err := shards.Collect(ctx, places)
+	if err != nil {
+		return err
+	}
+	if set.Header.Version != version() {
+		return invalid.Errorf("%s was written by bidsim %s, and this is %s: merge with that version, or run the shards again", set.Files[0], set.Header.Version, version())
+	}
+	j := &job{}
+	if j.engine, err = o.newEngine(con); err != nil {
+		return err
+	}
+	defer j.done()
+	if j.study, err = set.Rebuild(ctx, o.inputs); err != nil {
+		return err
+	}
+	if j.setting, err = con.setting(j.study); err != nil {
+		return err
+	}
+	if err := shards.Respell(&j.setting, set.Header); err != nil {
+		return invalid.Errorf("%s is damaged (%w): run it again", set.Files[0], err)
+	}
+	return o.concludeShards(ctx, j, set)
+}
+
+func (o *runOutput) concludeShards(ctx context.Context, j *job, set *shards.Set) (err error) {
+	j.study.Inputs = slices.Concat(j.study.Inputs, set.Tables)
+	if err := o.check(j.study); err != nil {
+		return err
+	}
+	if j.calibrated, err = shards.Calibrate(ctx, j.study.Sim, set.Header, j.stage("Pricing contracts")); err != nil {
+		return err
+	}
+	if j.result, j.setting.Solver, err = set.Join(ctx, j.calibrated, j.stage("Merging")); err != nil {
+		return err
+	}
+	return o.conclude(ctx, j)
+}

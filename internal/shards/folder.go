@@ -1,0 +1,82 @@
+package shards
+
+import (
+	"errors"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+	"strconv"
+
+	"github.com/bidsim/bidsim/internal/store"
+)
+
+// A Folder holds a numbered folder for each shard of one run.
+type Folder struct {
+	Path   string
+	Header *store.ShardHeader
+}
+
+func (f Folder) file(index int, name func(index, count int) string) string {
+	return filepath.Join(f.Path, strconv.Itoa(index), name(index, f.Header.Count))
+}
+
+// Places lists the shards' files.
+func (f Folder) Places() []string {
+	var places []string
+	for index := 1; index <= f.Header.Count; index++ {
+		places = append(places, f.file(index, FileName))
+	}
+	return places
+}
+
+// Finished reports whether a shard has been written.
+func (f Folder) Finished(index int) bool {
+	// Listing a folder sees another machine's new file on NFS, where asking for
+	// the file by name may repeat an earlier answer.
+	path := f.file(index, FileName)
+	entries, _ := os.ReadDir(filepath.Dir(path))
+	return slices.ContainsFunc(entries, func(e fs.DirEntry) bool { return e.Name() == filepath.Base(path) })
+}
+
+// Scenarios returns about how many scenarios a shard has saved.
+func (f Folder) Scenarios(index int) int {
+	return max(store.PeekProgress(f.file(index, ProgressName)), store.PeekProgress(f.file(index, FileName)))
+}
+
+// CheckResumable refuses a folder that holds the work of another study.
+func (f Folder) CheckResumable() error {
+	paths, err := f.work()
+	for _, path := range paths {
+		saved, err := store.ReadShardHeader(path)
+		if errors.Is(err, fs.ErrNotExist) {
+			continue // a task that is still running has just finished with it
+		} else if err != nil {
+			return err
+		}
+		wanted := *f.Header
+		wanted.Index = saved.Index
+		if err := checkResumable(path, saved, &wanted); err != nil {
+			return err
+		}
+	}
+	return err
+}
+
+// Clear deletes the shards and the progress of earlier runs.
+func (f Folder) Clear() error {
+	paths, err := f.work()
+	for _, path := range paths {
+		err = errors.Join(err, os.Remove(path))
+	}
+	return err
+}
+
+func (f Folder) work() ([]string, error) {
+	finished, err := find(f.Path, shardEnding, 1)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil, nil
+	}
+	unfinished, _ := find(f.Path, progressEnding, 1)
+	return append(finished, unfinished...), err
+}
