@@ -1,6 +1,7 @@
 package study
 
 import (
+	"fmt"
 	"strings"
 	"time"
 
@@ -10,35 +11,33 @@ import (
 
 // A moment is a date, or a date and an hour, on the market's clock. TOML may give
 // it with or without quotes.
-type moment string
-
-// UnmarshalText implements encoding.TextUnmarshaler.
-func (m *moment) UnmarshalText(text []byte) error {
-	*m = moment(text)
-	return nil
-}
+type moment any
 
 // opening returns when the moment begins.
-func (m moment) opening(key string, zone *time.Location) (time.Time, error) {
-	return m.parse(key, zone, 0)
+func opening(m moment, key string, zone *time.Location) (time.Time, error) {
+	return parseMoment(m, key, zone, 0)
 }
 
 // closing returns when a span that ends at the moment is over: a date includes
 // its whole day.
-func (m moment) closing(key string, zone *time.Location) (time.Time, error) {
-	return m.parse(key, zone, 1)
+func closing(m moment, key string, zone *time.Location) (time.Time, error) {
+	return parseMoment(m, key, zone, 1)
 }
 
-func (m moment) parse(key string, zone *time.Location, daysAfterDate int) (time.Time, error) {
-	if date, err := time.Parse(time.DateOnly, string(m)); err == nil {
+func parseMoment(m moment, key string, zone *time.Location, daysAfterDate int) (time.Time, error) {
+	text := fmt.Sprint(m)
+	if t, ok := m.(time.Time); ok {
+		text = t.Format(time.RFC3339)
+	}
+	if date, err := time.Parse(time.DateOnly, text); err == nil {
 		return midnight(date.AddDate(0, 0, daysAfterDate), zone), nil
 	}
 	for _, layout := range []string{"2006-01-02T15:04", "2006-01-02T15:04:05", "2006-01-02T15:04Z07:00", time.RFC3339} {
-		if t, err := time.ParseInLocation(layout, strings.Replace(string(m), " ", "T", 1), zone); err == nil && t.In(zone).Minute() == 0 && t.Second() == 0 {
+		if t, err := time.ParseInLocation(layout, strings.Replace(text, " ", "T", 1), zone); err == nil && t.In(zone).Minute() == 0 && t.Second() == 0 {
 			return t.In(zone), nil
 		}
 	}
-	return time.Time{}, invalid.Errorf(`%s is %q: write a date such as "2025-07-01", or a whole hour such as "2025-07-01 06:00"`, key, m)
+	return time.Time{}, invalid.Errorf(`%s is %q: write a date such as "2025-07-01", or a whole hour such as "2025-07-01 06:00"`, key, text)
 }
 
 // midnight returns when a calendar day starts in a zone, even one whose clocks
@@ -61,23 +60,23 @@ const defaultHours = 168
 // with whole months on the next first of a month, unless the study dates it.
 func (s *Study) buildHorizon(earliest time.Time, hours int) (err error) {
 	t, start := &s.file.Simulation, earliest
-	if t.Start != "" {
-		if start, err = t.Start.opening("start", earliest.Location()); err != nil {
+	if t.Start != nil {
+		if start, err = opening(t.Start, "start", earliest.Location()); err != nil {
 			return err
 		}
 	} else if t.Months != nil && start.Day() != 1 {
 		start = midnight(time.Date(start.Year(), start.Month()+1, 1, 0, 0, 0, 0, time.UTC), start.Location())
 	}
 	switch {
-	case t.Hours != nil && (t.End != "" || t.Months != nil) || t.End != "" && t.Months != nil:
+	case t.Hours != nil && (t.End != nil || t.Months != nil) || t.End != nil && t.Months != nil:
 		return invalid.Errorf("hours, months and end each say how long the horizon is: keep one")
-	case t.End != "":
-		end, err := t.End.closing("end", start.Location())
+	case t.End != nil:
+		end, err := closing(t.End, "end", start.Location())
 		if err != nil {
 			return err
 		}
 		if hours = hoursBetween(start, end); hours < 1 {
-			return invalid.Errorf("end (%s) is not after the start, %s", t.End, showTime(start))
+			return invalid.Errorf("end (%v) is not after the start, %s", t.End, showTime(start))
 		}
 	case t.Months != nil && (*t.Months < 1 || *t.Months > 36):
 		return invalid.Errorf("months is %d: give 1 to 36", *t.Months)
@@ -102,23 +101,23 @@ func (s *Study) describeHorizon() string {
 // They may reach past the horizon.
 func (s *Study) dated(start, end moment) (sim.Span, error) {
 	span, zone := sim.Span{End: s.Sim.Hours}, s.Sim.Start.Location()
-	if start != "" {
-		t, err := start.opening("start", zone)
+	if start != nil {
+		t, err := opening(start, "start", zone)
 		if err != nil {
 			return span, err
 		}
 		span.First = hoursBetween(s.Sim.Start, t)
 	}
-	if end != "" {
-		t, err := end.closing("end", zone)
+	if end != nil {
+		t, err := closing(end, "end", zone)
 		if err != nil {
 			return span, err
 		}
 		span.End = hoursBetween(s.Sim.Start, t)
 	}
 	switch {
-	case start != "" && end != "" && span.Len() == 0:
-		return span, invalid.Errorf("end (%s) is not after start (%s)", end, start)
+	case start != nil && end != nil && span.Len() == 0:
+		return span, invalid.Errorf("end (%v) is not after start (%v)", end, start)
 	case span.First >= s.Sim.Hours || span.End <= 0:
 		return span, invalid.Errorf("it lies outside the horizon, %s: change its start and end, or those of [simulation]", s.describeHorizon())
 	}

@@ -54,8 +54,8 @@ func (t contractTable) describe() string {
 	if t.Bus != nil {
 		words = append(words, fmt.Sprint("at bus ", *t.Bus))
 	}
-	if t.Start != "" {
-		words = append(words, "from "+string(t.Start))
+	if t.Start != nil {
+		words = append(words, fmt.Sprint("from ", t.Start))
 	}
 	return strings.TrimSpace(strings.Join(words, " "))
 }

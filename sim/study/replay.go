@@ -92,7 +92,7 @@ func (s *Study) buildReplay() error {
 // study keeps its calendar; any other replays the fit window, or the last 52 weeks.
 func (s *Study) replayHorizon(history record) (period int, err error) {
 	t, p := &s.file.Simulation, &s.file.Prices
-	if t.Start != "" || t.End != "" {
+	if t.Start != nil || t.End != nil {
 		if err := s.buildHorizon(history.end(), defaultHours); err != nil {
 			return 0, err
 		}
@@ -109,7 +109,7 @@ func (s *Study) replayHorizon(history record) (period int, err error) {
 	}
 	end := midnight(history.end(), history.zone())
 	if p.FitTo != (catalog.Date{}) {
-		if end, err = moment(p.FitTo.String()).closing("fit_to", history.zone()); err != nil {
+		if end, err = closing(p.FitTo, "fit_to", history.zone()); err != nil {
 			return 0, err
 		}
 	}
@@ -118,7 +118,7 @@ func (s *Study) replayHorizon(history record) (period int, err error) {
 		s.Sim.Hours = min(wanted+1, hoursBetween(history.first(), end)) / period * period
 	}
 	if p.FitFrom != (catalog.Date{}) {
-		start, err := moment(p.FitFrom.String()).opening("fit_from", history.zone())
+		start, err := opening(p.FitFrom, "fit_from", history.zone())
 		if err != nil {
 			return 0, err
 		}

@@ -35,7 +35,7 @@ func (f *file) set(setting string) error {
 func (f *file) makeWay(key string) {
 	switch key {
 	case "simulation.hours", "simulation.end", "simulation.months":
-		f.Simulation.Hours, f.Simulation.End, f.Simulation.Months = nil, "", nil
+		f.Simulation.Hours, f.Simulation.End, f.Simulation.Months = nil, nil, nil
 	case "prices.history", "prices.fitted", "prices.scenarios":
 		f.Prices.History, f.Prices.Fitted, f.Prices.Scenarios = nil, "", ""
 	case "prices.fit_days", "prices.fit_from":

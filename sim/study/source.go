@@ -190,7 +190,7 @@ func (s *Study) readScenarios(ctx context.Context) error {
 	if p.Spec != (catalog.Spec{}) {
 		s.warnf("The scenarios come from %s, so the price model's settings are not used.", p.Scenarios)
 	}
-	if t.Start == "" && len(s.file.Blocks) > 0 {
+	if t.Start == nil && len(s.file.Blocks) > 0 {
 		s.warnf("simulation.start is not set, so blocks take the scenarios to start on Monday %s at 00:00.", undatedStart.Format(time.DateOnly))
 	}
 	zone, err := zoneNamed(p.Timezone)

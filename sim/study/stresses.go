@@ -111,7 +111,7 @@ func (s *Study) buildStress(ctx context.Context, t stressTable) (st sim.Stress, 
 	if st.Units, err = s.affectedUnits(t); err != nil {
 		return st, err
 	}
-	if st.Hours, err = s.stressWindow(t); err != nil || t.Replay == "" && t.ReplayFrom == "" && t.ReplayTo == "" {
+	if st.Hours, err = s.stressWindow(t); err != nil || t.Replay == "" && t.ReplayFrom == nil && t.ReplayTo == nil {
 		return st, err
 	}
 	err = s.addReplay(ctx, t, &st)
@@ -146,7 +146,7 @@ func (s *Study) stressWindow(t stressTable) (window sim.Span, err error) {
 		if window, err = s.dated(t.Start, t.End); err != nil {
 			return window, err
 		}
-	case t.Start != "" || t.End != "":
+	case t.Start != nil || t.End != nil:
 		return window, invalid.Errorf("hours, and start or end, both give its window: keep one")
 	case len(t.Hours) != 2 || t.Hours[0] < 1 || t.Hours[1] < t.Hours[0] || t.Hours[0] > s.Sim.Hours:
 		return window, invalid.Errorf("hours is %v: give the window's first and last hour, from 1 to the horizon's %d", t.Hours, s.Sim.Hours)
@@ -170,17 +170,17 @@ func (s *Study) addReplay(ctx context.Context, t stressTable, st *sim.Stress) er
 	if err != nil {
 		return err
 	}
-	from, err := t.ReplayFrom.opening("replay_from", history.zone())
+	from, err := opening(t.ReplayFrom, "replay_from", history.zone())
 	if err != nil {
 		return err
 	}
-	if t.ReplayTo != "" {
-		to, err := t.ReplayTo.closing("replay_to", history.zone())
+	if t.ReplayTo != nil {
+		to, err := closing(t.ReplayTo, "replay_to", history.zone())
 		if err != nil {
 			return err
 		}
 		length := hoursBetween(from, to)
-		if length < 1 || (t.Hours != nil || t.End != "") && length != st.Hours.Len() {
+		if length < 1 || (t.Hours != nil || t.End != nil) && length != st.Hours.Len() {
 			return invalid.Errorf("it replays %d hours in a window of %d: check replay_to, or leave it out to fill the window", length, st.Hours.Len())
 		}
 		st.Hours = s.withinHorizon(t.Name, sim.Span{First: st.Hours.First, End: st.Hours.First + length})

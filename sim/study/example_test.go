@@ -1,0 +1,43 @@
+package study_test
+
+import (
+	"context"
+	"fmt"
+	"log"
+
+	"github.com/bidsim/bidsim/cases/ieee30"
+	"github.com/bidsim/bidsim/grid/market"
+	"github.com/bidsim/bidsim/sim"
+	"github.com/bidsim/bidsim/sim/study"
+)
+
+// This enters a strategy in a benchmark: every owned unit offers its top step at
+// 1.5 times cost.
+func ExampleLoadExample() {
+	ctx := context.Background()
+	s, err := study.LoadExample(ctx, "tight-tie-v1", study.Options{Set: []string{"simulation.scenarios=500"}})
+	if err != nil {
+		log.Fatal(err)
+	}
+	s.Sim.Seed = ieee30.BenchmarkTestSeed
+	for i := range s.Sim.Units {
+		if u := &s.Sim.Units[i]; u.Owned {
+			curve := s.Sim.OfferAt(i, 0)
+			curve[len(curve)-1].Price *= 1.5
+			u.Offers = make([][]market.Step, s.Sim.Hours)
+			for hour := range u.Offers {
+				u.Offers[hour] = curve
+			}
+		}
+	}
+	if err := s.Optimize.CheckOffers(s.Sim); err != nil {
+		log.Fatal(err)
+	}
+	result, err := sim.Run(ctx, s.Sim, sim.Options{})
+	if err != nil {
+		log.Fatal(err)
+	}
+	score := s.Optimize.Goal.Score(result.Losses)
+	fmt.Println(len(result.Losses), "scenarios; profitable on average:", score.MeanLoss < 0)
+	// Output: 500 scenarios; profitable on average: true
+}
