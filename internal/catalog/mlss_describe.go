@@ -11,7 +11,8 @@ import (
 	"github.com/bidsim/bidsim/models/mlss"
 )
 
-type mlssDiagnostics struct {
+// MLSSDiagnostics is the Diagnostics of an MLSS model's Description.
+type MLSSDiagnostics struct {
 	mlss.Summary
 	// OneFactorHours lists, by their start, the hours without a CARMA(2,1) fit.
 	OneFactorHours []int `json:"one_factor_hours"`
@@ -21,7 +22,7 @@ type mlssDiagnostics struct {
 
 func describeMLSS(model *mlss.Model) Description {
 	s := model.Summary()
-	diagnostics := mlssDiagnostics{Summary: s, OneFactorHours: []int{}}
+	diagnostics := MLSSDiagnostics{Summary: s, OneFactorHours: []int{}}
 	var spikiness []float64
 	for hour, h := range s.Hours {
 		spikiness = append(spikiness, math.Hypot(h.Up.Spread, h.Down.Spread))
@@ -119,7 +120,7 @@ func mlssSplit(s mlss.Summary) *report.Table {
 	return t
 }
 
-func mlssIncrements(d mlssDiagnostics) *report.Table {
+func mlssIncrements(d MLSSDiagnostics) *report.Table {
 	t := &report.Table{Title: "The base and its Lévy increments", TextColumns: []int{2}}
 	var starts []string
 	for _, hour := range d.OneFactorHours {

@@ -1,11 +1,9 @@
 package cli
 
 import (
-	"cmp"
 	"context"
 	"io"
 	"math"
-	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
@@ -17,7 +15,7 @@ import (
 	"github.com/bidsim/bidsim/internal/invalid"
 	"github.com/bidsim/bidsim/internal/outfile"
 	"github.com/bidsim/bidsim/internal/prices"
-	"github.com/bidsim/bidsim/internal/report"
+	"github.com/bidsim/bidsim/internal/results"
 	"github.com/bidsim/bidsim/models"
 	"github.com/bidsim/bidsim/models/backtest"
 )
@@ -30,9 +28,10 @@ type backtestOptions struct {
 	walk     backtest.Options
 	from, to string
 	buyer    *backtest.Buyer
-	out      string
-	asJSON   bool
+	output   outputOptions
 }
+
+const forecastsFile = "forecasts.csv"
 
 func backtestCommand(con *console) *cli.Command {
 	var o backtestOptions
@@ -50,7 +49,7 @@ func backtestCommand(con *console) *cli.Command {
 				"bidsim backtest prices.csv --model all --horizon-days 1 --out backtest",
 				"bidsim backtest prices.csv --model garch-evt,garch-evt:law=hansen:tails=none --tail lower",
 				"bidsim backtest prices.csv --model wang --buy-mw 50 --retail-price 45"),
-		Flags: slices.Concat(o.flags(), priceFlags(&o.prices), partFlags(&o.parts)),
+		Flags: slices.Concat(o.flags(), o.output.flags("summary.json, forecasts.csv and report.html"), priceFlags(&o.prices), partFlags(&o.parts)),
 		Action: func(c *cli.Context) error {
 			if err := o.parse(c); err != nil {
 				return err
@@ -76,8 +75,6 @@ func (o *backtestOptions) flags() []cli.Flag {
 		&cli.IntFlag{Name: "workers", Usage: "use `N` workers; the result is the same", DefaultText: "every core", Destination: &o.walk.Workers},
 		&cli.Float64Flag{Name: "buy-mw", Usage: "show the VaR of a retailer who buys `MW` in every hour", DefaultText: "none"},
 		&cli.Float64Flag{Name: "retail-price", Usage: "the fixed `PRICE` at which that retailer sells", DefaultText: "none"},
-		&cli.StringFlag{Name: "out", Usage: "write summary.json and forecasts.csv into `DIR`", Destination: &o.out},
-		jsonFlag(&o.asJSON),
 	}
 }
 
@@ -144,7 +141,7 @@ func runBacktest(ctx context.Context, con *console, o *backtestOptions) error {
 	if err != nil {
 		return err
 	}
-	if err := o.checkOut(series.Files); err != nil {
+	if err := o.output.check(series.Files, forecastsFile); err != nil {
 		return err
 	}
 	candidates, err := entrants.candidates(ctx, history.Slice(0, o.walk.First))
@@ -157,25 +154,12 @@ func runBacktest(ctx context.Context, con *console, o *backtestOptions) error {
 	if finish(); err != nil {
 		return err
 	}
-	result := newBacktestResult(walked, history, series, entrants, o.buyer)
-	if o.out != "" {
-		err := outfile.WriteDir(o.out, series.Files,
-			outfile.File{Name: "summary.json", Write: func(w io.Writer) error { return report.WriteJSON(w, result) }},
-			outfile.File{Name: "forecasts.csv", Write: func(w io.Writer) error { return writeForecasts(w, walked, o.buyer) }})
-		if err != nil {
-			return err
-		}
-		con.notef("wrote summary.json and forecasts.csv in %s", o.out)
+	var specs []catalog.Spec
+	for _, e := range entrants {
+		specs = append(specs, e.spec)
 	}
-	return con.print(o.asJSON, result, result.page())
-}
-
-// checkOut refuses, before the long work, a folder that could not take the results.
-func (o *backtestOptions) checkOut(inputs []string) error {
-	if o.out == "" {
-		return nil
-	}
-	return cmp.Or(outfile.Check(filepath.Join(o.out, "summary.json"), inputs), outfile.Check(filepath.Join(o.out, "forecasts.csv"), inputs))
+	r := results.NewBacktest(walked, history, strings.Join(o.paths, ", "), series, specs, o.buyer)
+	return o.output.deliver(ctx, con, r, series.Files, outfile.File{Name: forecastsFile, Write: func(w io.Writer) error { return writeForecasts(w, walked, o.buyer) }})
 }
 
 // testedHistory cuts the history at --to, and sets the day of the first forecast.

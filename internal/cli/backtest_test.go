@@ -14,6 +14,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/bidsim/bidsim/internal/results"
 	"github.com/bidsim/bidsim/internal/synthetic"
 )
 
@@ -44,7 +45,7 @@ func backtestOutput(t *testing.T, wantStatus int, args ...string) (stdout, stder
 	return out.String(), notes.String()
 }
 
-func backtestJSON(t *testing.T, args ...string) (result backtestResult) {
+func backtestJSON(t *testing.T, args ...string) (result results.Backtest) {
 	t.Helper()
 	stdout, _ := backtestOutput(t, exitDone, append(args, "--json")...)
 	if err := json.Unmarshal([]byte(stdout), &result); err != nil {
@@ -57,7 +58,7 @@ func TestBacktestFilesAgreeWithTheSummary(t *testing.T) {
 	dir := filepath.Join(t.TempDir(), "out")
 	result := backtestJSON(t, dailyPriceFile(t, 480, -1), "--model", "garch-evt,historical:changes", "--model", "garch-evt:law=hansen:tails=none",
 		"--levels", "0.8,0.9", "--scenarios", "200", "--buy-mw", "10", "--retail-price", "30", "--out", dir)
-	var saved backtestResult
+	var saved results.Backtest
 	if text, err := os.ReadFile(filepath.Join(dir, "summary.json")); err != nil || json.Unmarshal(text, &saved) != nil || !slices.Equal(saved.Results, result.Results) {
 		t.Errorf("summary.json differs from the printed result; error %v", err)
 	}
@@ -90,7 +91,7 @@ func TestBacktestFilesAgreeWithTheSummary(t *testing.T) {
 
 func TestBacktestPageRanksAndAdvises(t *testing.T) {
 	stdout, _ := backtestOutput(t, exitDone, dailyPriceFile(t, 800, -1), "--model", "historical,garch-evt", "--horizon-days", "1")
-	for _, want := range []string{"ranking on 436 forecasts", "1  garch-evt", "Use garch-evt", "2  historical", "ES 99%"} {
+	for _, want := range []string{"ranking on 436 forecasts", "1  garch-evt", "use garch-evt", "2  historical", "ES 99%"} {
 		if !strings.Contains(stdout, want) {
 			t.Errorf("no %q in:\n%s", want, stdout)
 		}
@@ -150,10 +151,10 @@ func TestBacktestSummaryKeepsItsFormat(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	var sample backtestResult
+	var sample results.Backtest
 	decoder := json.NewDecoder(bytes.NewReader(text))
 	decoder.DisallowUnknownFields()
-	if err := decoder.Decode(&sample); err != nil || sample.Format != backtestFormat {
+	if err := decoder.Decode(&sample); err != nil || sample.Format != results.Format {
 		t.Errorf("format %d, error %v", sample.Format, err)
 	}
 }

@@ -155,7 +155,7 @@ func runCompare(ctx context.Context, con *console, contenders []contender, o *co
 	}
 	r.WarnOfFirstRun(contenders[0].Study)
 	r.Solver = e.done()
-	return o.output.deliver(con, r, inputs)
+	return o.output.deliver(ctx, con, r, inputs)
 }
 
 func sourceWarning(e, first contender) []string {

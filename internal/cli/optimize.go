@@ -110,7 +110,7 @@ func runOptimize(ctx context.Context, con *console, path string, o *optimizeOpti
 		return err
 	}
 	r.Solver = e.done()
-	return cmp.Or(o.output.deliver(con, r, s.Inputs, decisionFiles(s, decision)...), ctx.Err())
+	return cmp.Or(o.output.deliver(ctx, con, r, s.Inputs, decisionFiles(s, decision)...), ctx.Err())
 }
 
 // trial reads the scenarios that will judge the decision, if a file gives them.

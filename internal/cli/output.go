@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"context"
 	"io"
 	"path/filepath"
 	"strings"
@@ -11,16 +12,19 @@ import (
 	"github.com/bidsim/bidsim/internal/report"
 )
 
-// A result is its own JSON, and can say itself to people.
-type result interface{ Page() *report.Page }
+// A result is its own JSON, and can say and draw itself for people.
+type result interface {
+	Page() *report.Page
+	Figures(context.Context) ([]report.Figure, error)
+}
 
-// outputOptions say where a study's result goes.
+// outputOptions say where a result goes.
 type outputOptions struct {
 	dir  string
 	json bool
 }
 
-const summaryFile = "summary.json"
+const summaryFile, reportFile = "summary.json", "report.html"
 
 func (o *outputOptions) flags(contents string) []cli.Flag {
 	return []cli.Flag{&cli.StringFlag{Name: "out", Usage: "write " + contents + " in the folder `DIR`", Destination: &o.dir}, jsonFlag(&o.json)}
@@ -28,7 +32,7 @@ func (o *outputOptions) flags(contents string) []cli.Flag {
 
 // check refuses, before any long work, files that could not be written.
 func (o *outputOptions) check(inputs []string, names ...string) error {
-	for _, name := range append(names, summaryFile) {
+	for _, name := range append(names, summaryFile, reportFile) {
 		if o.dir == "" {
 			break
 		}
@@ -40,11 +44,14 @@ func (o *outputOptions) check(inputs []string, names ...string) error {
 }
 
 // deliver writes the result's files, all or none, and then prints it.
-func (o *outputOptions) deliver(con *console, r result, inputs []string, files ...outfile.File) error {
+func (o *outputOptions) deliver(ctx context.Context, con *console, r result, inputs []string, files ...outfile.File) error {
 	if o.dir == "" {
 		return con.print(o.json, r, r.Page())
 	}
-	files = append([]outfile.File{{Name: summaryFile, Write: func(w io.Writer) error { return report.WriteJSON(w, r) }}}, files...)
+	files = append([]outfile.File{
+		{Name: reportFile, Write: func(w io.Writer) error { return con.writeReport(ctx, w, r) }},
+		{Name: summaryFile, Write: func(w io.Writer) error { return report.WriteJSON(w, r) }},
+	}, files...)
 	if err := outfile.WriteDir(o.dir, inputs, files...); err != nil {
 		return err
 	}
@@ -57,4 +64,12 @@ func (o *outputOptions) deliver(con *console, r result, inputs []string, files .
 	}
 	con.notef("\nWrote %s in %s", strings.Join(names, ", "), o.dir)
 	return nil
+}
+
+func (con *console) writeReport(ctx context.Context, w io.Writer, r result) error {
+	figures, err := r.Figures(ctx)
+	if err != nil {
+		return err
+	}
+	return r.Page().WriteHTML(w, figures, report.Origin{Version: version(), Command: append([]string{"bidsim"}, con.args...)})
 }

@@ -197,5 +197,5 @@ func (o *runOutput) conclude(ctx context.Context, j *job) error {
 			return store.WriteTrace(ctx, w, name, calibrated, e.stage("Exporting"), scenario-1)
 		}})
 	}
-	return o.deliver(e.con, r, s.Inputs, files...)
+	return o.deliver(ctx, e.con, r, s.Inputs, files...)
 }

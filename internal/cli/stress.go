@@ -48,7 +48,8 @@ func stressCommand(con *console) *cli.Command {
 				o.limit = &x
 				return nil
 			}},
-		}, o.flags()),
+			// A model's --rank ranks its laws, which only 'fit' shows.
+		}, slices.DeleteFunc(o.flags(), func(flag cli.Flag) bool { return flag.Names()[0] == "rank" })),
 		Action: func(c *cli.Context) error {
 			path, err := optionalStudy(c)
 			if err = cmp.Or(err, o.check()); err != nil {
@@ -117,7 +118,7 @@ func runStress(ctx context.Context, con *console, path string, o *stressOptions)
 		return err
 	}
 	r.Solver = e.done()
-	return o.output.deliver(con, r, s.Inputs)
+	return o.output.deliver(ctx, con, r, s.Inputs)
 }
 
 func (o *stressOptions) measure(ctx context.Context, e *engine, s *study.Study, base *sim.Study, stresses []study.Stress) (*results.Stresses, error) {

@@ -39,6 +39,9 @@ type Series struct {
 	Reading  Reading
 }
 
+// NoZoneWarning is among the Warnings of an hourly series without a Location.
+const NoZoneWarning = "The file names no time zone, so its times are taken as a clock that never changes. If the market has summer time, give --timezone."
+
 // A Reading is an account of how a Series came from its files.
 type Reading struct {
 	// Market names a layout that was recognised, or is "".

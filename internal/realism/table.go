@@ -35,6 +35,21 @@ func (r *Result) Table() *report.Table {
 	return t
 }
 
+// Finding completes a sentence about the model, with the statistics that it misses.
+func (r *Result) Finding() string {
+	var misses []string
+	for _, row := range r.Rows {
+		if row.Verdict == TooHigh || row.Verdict == TooLow {
+			misses = append(misses, fmt.Sprintf("%q (%s)", row.label, row.Verdict))
+		}
+	}
+	const caveat = "The model has seen these days; a backtest judges it on others."
+	if misses == nil {
+		return fmt.Sprintf("misses none of the history's %d statistics. %s", len(r.Rows), caveat)
+	}
+	return fmt.Sprintf("misses %d of the history's %d statistics: %s. %s", len(misses), len(r.Rows), strings.Join(misses, ", "), caveat)
+}
+
 func (row Row) formatter() func(report.Number) string {
 	largest := 0.0
 	for _, value := range []report.Number{row.History, row.Simulated} {

@@ -1,4 +1,3 @@
-// Package report presents results to people, as terminal text and as JSON.
 package report
 
 import (
@@ -11,51 +10,17 @@ import (
 
 const textWidth = 88
 
-// A Table is a titled grid of formatted cells.
-type Table struct {
-	Title  string
-	Header []string
-	Rows   [][]string
-	// TextColumns lists the columns, beside the first, that align left.
-	TextColumns []int
-	// Note explains the table, below it.
-	Note string
-}
-
-// Add appends a row.
-func (t *Table) Add(cells ...string) { t.Rows = append(t.Rows, cells) }
-
-// A Page is what a command has to say: paragraphs and tables, in order.
-type Page struct{ blocks []block }
-
-type block struct {
-	text  string
-	table *Table
-}
-
-// Say appends a paragraph.
-func (p *Page) Say(format string, args ...any) {
-	p.blocks = append(p.blocks, block{text: fmt.Sprintf(format, args...)})
-}
-
-// Show appends a table.
-func (p *Page) Show(t *Table) { p.blocks = append(p.blocks, block{table: t}) }
-
-// Warn appends one paragraph for each warning.
-func (p *Page) Warn(warnings []string) {
-	for _, warning := range warnings {
-		p.Say("Warning: %s.", strings.TrimSuffix(warning, "."))
-	}
-}
-
 // WriteText writes the page for a terminal.
 func (p *Page) WriteText(w io.Writer) error {
-	parts := make([]string, len(p.blocks))
-	for i, b := range p.blocks {
-		if b.table != nil {
-			parts[i] = b.table.text()
-		} else {
-			parts[i] = wrap(b.text, "")
+	var parts []string
+	for _, b := range p.blocks {
+		switch {
+		case b.role == warning:
+			parts = append(parts, wrap("Warning: "+b.Text, ""))
+		case b.Table == nil:
+			parts = append(parts, wrap(b.Text, ""))
+		case !b.Table.ReportOnly:
+			parts = append(parts, b.Table.text())
 		}
 	}
 	_, err := io.WriteString(w, strings.Join(parts, "\n"))
@@ -67,15 +32,7 @@ func (t *Table) text() string {
 	if t.Header != nil {
 		rows = append([][]string{t.Header}, rows...)
 	}
-	var widths []int
-	for _, row := range rows {
-		for i, cell := range row {
-			if i == len(widths) {
-				widths = append(widths, 0)
-			}
-			widths[i] = max(widths[i], utf8.RuneCountInString(cell))
-		}
-	}
+	widths := t.widths()
 	for _, column := range append([]int{0}, t.TextColumns...) {
 		if column < len(widths) {
 			widths[column] *= -1 // fmt pads on the right for a negative width

@@ -116,7 +116,7 @@ func (b *Book) show(page *report.Page, s scale, tail *Explanation) {
 	page.Show(split)
 
 	parts := &report.Table{Title: "Loss by unit and contract", Header: append(header(""), ""), TextColumns: []int{3},
-		Note: "The second column is each one's share of the empirical CVaR; the shares add up to it."}
+		Note: "The losses in the worst " + report.Level(1-tail.Level) + " are shares of the empirical CVaR, and add up to it."}
 	for i, u := range b.Units {
 		detail := report.Fixed(u.EnergyMWh, 0) + " MWh"
 		if u.Starts > 0 {
@@ -130,7 +130,7 @@ func (b *Book) show(page *report.Page, s scale, tail *Explanation) {
 	page.Show(parts)
 
 	if len(b.Months) > 1 {
-		months := &report.Table{Title: "Loss by month"}
+		months := &report.Table{Title: "Loss by month", Header: []string{"", "Loss"}}
 		for _, m := range b.Months {
 			months.Add(m.Month, s.of(number(m.Loss)))
 		}

@@ -18,7 +18,8 @@ type Comparison struct {
 	Goal    Goal    `json:"goal"`
 	Studies []Entry `json:"studies"`
 
-	risk evt.Options
+	risk  evt.Options
+	first *sim.Study
 }
 
 // An Entry is one of the strategies compared.
@@ -44,6 +45,8 @@ func (r *Comparison) Add(ctx context.Context, name string, run *sim.Study, o sim
 	entry := Entry{Strategy: strategy}
 	if len(r.Studies) > 0 {
 		entry.Change = strategy.changeFrom(r.Studies[0].Strategy, r.Goal)
+	} else {
+		r.first = run
 	}
 	r.Studies = append(r.Studies, entry)
 	for rank, i := range r.order() {
@@ -95,9 +98,9 @@ func (g Goal) describe() string {
 
 // Page says the result to people.
 func (r *Comparison) Page() *report.Page {
-	page := &report.Page{}
-	page.Show(r.Setting.table())
-	page.Say("%s", r.finding())
+	page, best := r.page("Strategies compared"), r.Studies[r.order()[0]]
+	page.Lead("%s %s", r.finding(), r.Goal.describe())
+	page.Headlines = best.headlines("of "+best.Name, r.Goal)
 	page.Show(r.rankTable("Ranking"))
 	var strategies []*Strategy
 	for _, i := range r.order() {
@@ -133,7 +136,7 @@ func (s scale) describeChange(d Difference) string {
 func (r *Comparison) rankTable(title string) *report.Table {
 	s := r.Studies[0].scale()
 	t := &report.Table{Title: title, Header: []string{"", "Objective", "Mean loss", "CVaR " + report.Level(r.Goal.Level), "Change", "95% interval"},
-		Note: fmt.Sprintf("%s The change is in the objective, from %s, on the same draws and contract prices. %s", r.Goal.describe(), r.Studies[0].Name, samplingOnly)}
+		Note: fmt.Sprintf("The change is in the objective, from %s, on the same draws and contract prices. %s", r.Studies[0].Name, samplingOnly)}
 	for _, i := range r.order() {
 		e := r.Studies[i]
 		change, interval := "", ""
@@ -156,6 +159,9 @@ func cvarTable(strategies []*Strategy) *report.Table {
 		t.Header = append(t.Header, report.Level(l.Level))
 	}
 	for _, strategy := range strategies {
+		if strategy.Tail == nil {
+			t.Title, t.Note = "CVaR at each level", "By EVT where a Pareto tail was fitted, and empirical where none was: see the warnings."
+		}
 		row := []string{strategy.Name}
 		for _, l := range strategy.Levels {
 			row = append(row, s.of(l.CVaR))

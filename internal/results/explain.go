@@ -104,6 +104,25 @@ func newWorst(s *sim.Study, scenario int, a *sim.Account) Worst {
 	return w
 }
 
+// cause names the largest share of CVaR, and what most sets the tail apart.
+func (e *Explanation) cause(s scale) string {
+	var sentences []string
+	if top := slices.MaxFunc(e.Shares, func(a, b Share) int { return cmp.Compare(a.Loss, b.Loss) }); len(e.Shares) > 1 && top.Loss > 0 {
+		sentences = append(sentences, fmt.Sprintf("the %s %q loses most, %s on average", top.Kind, top.Name, s.of(number(top.Loss))))
+	}
+	if hub := e.HubPrice; hub.Tail != hub.Overall {
+		sentences = append(sentences, fmt.Sprintf("the hub price averages %s, against %s overall", report.Amount(hub.Tail), report.Amount(hub.Overall)))
+	}
+	if len(e.Outages) > 0 && e.Outages[0].Tail > 2*e.Outages[0].Overall {
+		out := e.Outages[0]
+		sentences = append(sentences, fmt.Sprintf("%s is out for %s of the time, against %s", out.Name, report.Percent(out.Tail, 0), report.Percent(out.Overall, 0)))
+	}
+	if sentences == nil {
+		return ""
+	}
+	return "In those scenarios " + strings.Join(sentences, "; ") + "."
+}
+
 func (e *Explanation) show(page *report.Page, s scale) {
 	const shown = 4
 	t := &report.Table{Title: "What sets the tail apart", Header: []string{"", "Worst " + report.Level(1-e.Level), "All scenarios"}}

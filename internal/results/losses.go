@@ -56,7 +56,7 @@ func NewLosses(file, column string, a *evt.Analysis) *Losses {
 // Page says the result to people.
 func (r *Losses) Page() *report.Page {
 	page := &report.Page{}
-	page.Say("Read %s losses from the column %q of %s. %s", report.Count(r.Count), r.Column, r.File, r.finding(0.95, "them"))
+	page.Say("Read %s losses from the column %q of %s; %s", report.Count(r.Count), r.Column, r.File, r.finding(0.95, "them"))
 	page.Show(r.table("Value at risk"))
 	s := r.scale()
 	if len(r.MeanExcess) > 0 {

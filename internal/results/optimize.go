@@ -41,8 +41,9 @@ type Optimization struct {
 	Schedules []Schedule      `json:"schedules,omitempty"`
 	Frontier  []FrontierPoint `json:"frontier,omitempty"`
 
-	study   *study.Study
-	decided *sim.Study
+	study *study.Study
+	// judged is decided, on the scenarios that judge it.
+	decided, judged *sim.Study
 }
 
 // Training is a score on training scenarios.
@@ -170,7 +171,7 @@ func (t Trial) on(s *sim.Study) *sim.Study {
 // and any frontier, all on the same scenarios.
 func (r *Optimization) Judge(ctx context.Context, t Trial, written *sim.Study, frontier []*optimize.Decision) error {
 	decided := t.on(r.decided)
-	r.Scenarios, r.InSample = decided.Scenarios, written.Paths != nil && t.Paths == nil
+	r.judged, r.Scenarios, r.InSample = decided, decided.Scenarios, written.Paths != nil && t.Paths == nil
 	for _, entry := range []struct {
 		into **Strategy
 		name string

@@ -1,6 +1,7 @@
 package results
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -13,14 +14,16 @@ import (
 
 // Page says the result to people.
 func (r *Optimization) Page() *report.Page {
-	page := &report.Page{}
-	page.Show(r.Setting.table())
-	page.Say("%s", r.finding())
+	page := r.page("Bids and hedges")
+	if r.Optimized != nil {
+		r.leadWithGain(page)
+	}
+	page.Lead("%s", r.finding())
 	if r.decides("hedges") {
 		page.Show(r.hedgeTable())
 	}
 	if r.Offers != nil {
-		page.Show(r.offerTable())
+		page.Show(r.markupTable())
 	}
 	if r.Schedules != nil {
 		page.Show(r.scheduleTable())
@@ -39,6 +42,9 @@ func (r *Optimization) Page() *report.Page {
 	if r.Frontier != nil {
 		page.Show(r.frontierTable())
 	}
+	if r.Offers != nil {
+		page.Show(r.offerTable())
+	}
 	page.Warn(r.Warnings)
 	return page
 }
@@ -51,19 +57,29 @@ func (r *Optimization) strategies() []*Strategy {
 	return []*Strategy{r.Baseline, r.CostBased, r.Optimized}
 }
 
+func (r *Optimization) leadWithGain(page *report.Page) {
+	s, before, after := r.Baseline.scale(), r.Baseline, r.Optimized
+	page.Lead("With the decision, the mean result over %s goes from %s to %s, and the mean of the worst %s of scenarios (CVaR) from %s to %s.",
+		plural(r.Hours, "hour"), s.outcome(before.MeanLoss), s.outcome(after.MeanLoss), report.Level(1-r.Goal.Level), s.outcome(before.CVaR), s.outcome(after.CVaR))
+	page.Headlines = after.headlines("", r.Goal)
+	for i, written := range before.headlines("", r.Goal) {
+		page.Headlines[i].Detail = "as written: " + strings.ToLower(written.Value)
+	}
+}
+
 func (r *Optimization) finding() string {
-	text := "Chose the " + strings.Join(r.Decided, " and the ")
+	text := "The optimiser chose the " + strings.Join(r.Decided, " and the ")
 	if r.Training == nil {
-		text = "Stopped before anything was chosen, so the study stands as written"
+		text = "The search stopped before anything was chosen, so the study stands as written"
 	} else {
 		text += " on " + plural(r.Training.Scenarios, "scenario")
 	}
 	if r.Optimized == nil {
-		return text + "."
+		return text + ". It was interrupted, so there are no risk figures."
 	}
-	judged := "judged on " + report.Count(r.Scenarios) + " fresh ones"
+	judged := "judged that on " + report.Count(r.Scenarios) + " fresh ones"
 	if r.InSample {
-		judged = "judged on the same ones"
+		judged = "judged that on the same ones"
 	}
 	s := r.Baseline.scale()
 	text += fmt.Sprintf(", and %s. Against the study as written, %s", judged, s.describeChange(r.FromBaseline.Objective))
@@ -83,25 +99,59 @@ func (r *Optimization) hedgeTable() *report.Table {
 	return t
 }
 
-func (r *Optimization) offerTable() *report.Table {
-	t := &report.Table{Title: "Offers", Header: []string{"", "Hours", "Mark-up", "Curve: up to MW @ price"}, TextColumns: []int{1, 3}}
+// offersByUnit relies on each unit's offers lying together.
+func (r *Optimization) offersByUnit() (units [][]Offer) {
 	for i, offer := range r.Offers {
-		var steps []string
-		var asked, cost float64
-		from := offer.MinMW
-		for _, step := range offer.Steps {
-			steps = append(steps, plain(step.MW)+"@"+plain(math.Round(step.Price*100)/100))
-			asked, cost, from = asked+(step.Price-step.Cost)*(step.MW-from), cost+math.Abs(step.Cost)*(step.MW-from), step.MW
+		if i == 0 || r.Offers[i-1].Unit != offer.Unit {
+			units = append(units, nil)
 		}
-		name := offer.Unit
-		if i > 0 && r.Offers[i-1].Unit == name {
-			name = ""
-		}
-		t.Add(name, offer.Block, report.Percent(asked/cost, 1), strings.Join(steps, " "))
+		units[len(units)-1] = append(units[len(units)-1], offer)
 	}
-	t.Note = "The mark-up is the mean over the curve."
+	return units
+}
+
+// markup is the mean over the curve, or NaN for a unit that costs nothing to run.
+func (o Offer) markup() float64 {
+	var asked, cost float64
+	from := o.MinMW
+	for _, step := range o.Steps {
+		asked, cost, from = asked+(step.Price-step.Cost)*(step.MW-from), cost+math.Abs(step.Cost)*(step.MW-from), step.MW
+	}
+	if cost == 0 {
+		return math.NaN()
+	}
+	return asked / cost
+}
+
+func (r *Optimization) markupTable() *report.Table {
+	t := &report.Table{Title: "Offers: mark-up over cost", Header: []string{"", "Least", "Most", "Most in the hours"}, TextColumns: []int{3},
+		Note: "Each block of hours has its own curve, and its mark-up is the mean over that curve. With --out, the curves are in offers.csv and the report."}
 	if !r.sim.Clears() {
 		t.Note = "A price-taker cannot move the price, so it does best to offer its cost."
+	}
+	for _, offers := range r.offersByUnit() {
+		byMarkup := func(a, b Offer) int { return cmp.Compare(a.markup(), b.markup()) }
+		least, most := slices.MinFunc(offers, byMarkup), slices.MaxFunc(offers, byMarkup)
+		if byMarkup(least, most) == 0 {
+			most.Block = "all alike"
+		}
+		t.Add(most.Unit, report.Percent(least.markup(), 1), report.Percent(most.markup(), 1), most.Block)
+	}
+	return t
+}
+
+func (r *Optimization) offerTable() *report.Table {
+	t := &report.Table{Title: "Offer curves", Header: []string{"", "Hours", "Mark-up", "Up to MW @ price"}, TextColumns: []int{1, 3}, ReportOnly: true}
+	for _, offers := range r.offersByUnit() {
+		name := offers[0].Unit
+		for _, offer := range offers {
+			var steps []string
+			for _, step := range offer.Steps {
+				steps = append(steps, plain(step.MW)+"@"+report.Fixed(step.Price, 2))
+			}
+			t.Add(name, offer.Block, report.Percent(offer.markup(), 1), strings.Join(steps, ", "))
+			name = ""
+		}
 	}
 	return t
 }

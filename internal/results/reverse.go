@@ -18,6 +18,8 @@ type Reverse struct {
 	Start     Probe   `json:"start"`
 	Crossings []Probe `json:"crossings"`
 	Ends      []Probe `json:"ends"`
+
+	tried []Probe
 }
 
 // A Probe is the CVaR at one value of a setting.
@@ -35,7 +37,7 @@ func (r *Stresses) SetReverse(setting string, limit float64, found *stress.Rever
 		}
 		return converted
 	}
-	r.Reverse = &Reverse{setting, r.Level, limit, Probe(found.Start), probes(found.Crossings), probes(found.Ends)}
+	r.Reverse = &Reverse{setting, r.Level, limit, Probe(found.Start), probes(found.Crossings), probes(found.Ends), probes(found.Tried)}
 }
 
 func (r *Reverse) finding(s scale) string {

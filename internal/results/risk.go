@@ -1,10 +1,11 @@
-// Package results holds what each study command has to say: a struct that is its
-// JSON, and a Page that says the same to people.
+// Package results holds what each command has to say: a struct that is its JSON, a
+// Page that says the same to people, and the Figures of its report.
 package results
 
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/bidsim/bidsim/internal/paired"
@@ -107,10 +108,10 @@ func (r *Risk) nearest(wanted float64) Level {
 	return best
 }
 
-// finding sums the risk up at one level, in plain words.
+// finding completes a sentence, and sums the risk up at one level in plain words.
 func (r *Risk) finding(level float64, of string) string {
 	s, l := r.scale(), r.nearest(level)
-	return fmt.Sprintf("The mean result is %s. The worst %s of %s begin at %s (VaR) and average %s (CVaR).",
+	return fmt.Sprintf("the mean result is %s. The worst %s of %s begin at %s (VaR) and average %s (CVaR).",
 		s.outcome(r.MeanLoss), report.Level(1-l.Level), of, s.outcome(l.VaR), s.outcome(l.CVaR))
 }
 
@@ -121,22 +122,43 @@ var estimatorNames = map[evt.Estimator]string{
 const samplingOnly = "Intervals cover sampling error, not model error."
 
 func (r *Risk) table(title string) *report.Table {
-	s, method := r.scale(), "EVT"
-	t := &report.Table{Title: title + " (positive is a loss, negative a profit)"}
-	if r.Tail == nil {
-		method, t.Note = "Empirical", "No tail was fitted, so the first figures are empirical too. "
-	} else {
-		t.Note = fmt.Sprintf("EVT fits a Pareto tail to the %s losses above %s, by %s: shape xi %.3f, scale %s. ",
-			report.Count(r.Tail.Exceedances), s.of(number(r.Tail.Threshold)), estimatorNames[r.Tail.Estimator], r.Tail.Xi, report.Amount(r.Tail.Sigma))
-	}
-	t.Note += samplingOnly
-	t.Header = []string{"Level", "", method, "95% interval", "Empirical", "Normal"}
-	t.TextColumns = []int{1}
+	s := r.scale()
+	t := &report.Table{Title: title + " (positive is a loss, negative a profit)", TextColumns: []int{1},
+		Header: []string{"Level", "", "EVT", "95% interval", "Empirical", "Normal"}}
 	for _, l := range r.Levels {
 		t.Add(report.Level(l.Level), "VaR", s.of(l.VaR), s.between(l.VaRLow, l.VaRHigh), s.of(l.EmpiricalVaR), s.of(l.NormalVaR))
 		t.Add("", "CVaR", s.of(l.CVaR), s.between(l.CVaRLow, l.CVaRHigh), s.of(l.EmpiricalCVaR), s.of(l.NormalCVaR))
 	}
+	if r.Tail != nil {
+		t.Note = fmt.Sprintf("EVT (extreme value theory) fits a Pareto tail to the %s losses above %s, by %s: shape xi %.3f, scale %s. %s",
+			report.Count(r.Tail.Exceedances), s.of(number(r.Tail.Threshold)), estimatorNames[r.Tail.Estimator], r.Tail.Xi, report.Amount(r.Tail.Sigma), samplingOnly)
+		return t
+	}
+	t.Header, t.Note = []string{"Level", "", "Empirical", "95% interval", "Normal"}, "No Pareto tail was fitted, so there is no EVT estimate. "+samplingOnly
+	for i, row := range t.Rows {
+		t.Rows[i] = slices.Delete(row, 4, 5)
+	}
 	return t
+}
+
+// headline sets a loss in large type.
+func (s scale) headline(label string, loss number, detail string) report.Headline {
+	_, value, _ := strings.Cut(s.outcome(loss), " ")
+	return report.Headline{Label: label, Value: strings.ToUpper(value[:1]) + value[1:], Detail: detail}
+}
+
+// headlines gives the mean, the measures at one level, and CVaR at the highest.
+func (r *Risk) headlines(level float64) []report.Headline {
+	s, l := r.scale(), r.nearest(level)
+	cvar := func(l Level) report.Headline {
+		return s.headline("CVaR "+report.Level(l.Level), l.CVaR, "the mean of the worst "+report.Level(1-l.Level))
+	}
+	all := []report.Headline{s.headline("Mean", r.MeanLoss, "over "+plural(r.analysis.N, "scenario")),
+		s.headline("VaR "+report.Level(l.Level), l.VaR, "where the worst "+report.Level(1-l.Level)+" begin"), cvar(l)}
+	if highest := r.nearest(1); highest.Level > l.Level {
+		all = append(all, cvar(highest))
+	}
+	return all
 }
 
 // A Difference is a paired difference and its 95% interval.
@@ -156,13 +178,4 @@ func (s scale) signed(x number) string {
 		return "+" + text
 	}
 	return s.of(x)
-}
-
-// labelled puts the name of one of several results before its warnings.
-func labelled(name string, warnings []string) []string {
-	var all []string
-	for _, warning := range warnings {
-		all = append(all, name+": "+warning)
-	}
-	return all
 }

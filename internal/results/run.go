@@ -31,8 +31,10 @@ type Run struct {
 	// Periods lists the result of each week of a replay.
 	Periods []Period `json:"periods,omitempty"`
 
-	losses    []float64
-	tailLevel float64
+	calibrated *sim.Study
+	mean       *sim.Account
+	losses     []float64
+	tailLevel  float64
 }
 
 // An Anchor is how the model's prices were moved to meet a quote.
@@ -81,7 +83,8 @@ func NewRun(ctx context.Context, setting Setting, s *study.Study, calibrated *si
 		return nil, err
 	}
 	mean := result.Mean()
-	r := &Run{Setting: setting, Risk: newRisk(analysis), Book: newBook(s.Sim, calibrated, mean), HubPrice: number(mean.HubPrice), losses: result.Losses, tailLevel: s.TailLevel}
+	r := &Run{Setting: setting, Risk: newRisk(analysis), Book: newBook(s.Sim, calibrated, mean), HubPrice: number(mean.HubPrice),
+		calibrated: calibrated, mean: mean, losses: result.Losses, tailLevel: s.TailLevel}
 	r.Scenarios = len(result.Losses)
 	if s.HasGoal {
 		r.Objective = new(number(s.Optimize.Goal.Score(result.Losses).Objective))
@@ -171,13 +174,11 @@ func (s *Setting) warnOfRun(loaded *study.Study, run *sim.Study, result *sim.Res
 
 // Page says the result to people.
 func (r *Run) Page() *report.Page {
-	page := &report.Page{}
-	page.Show(r.Setting.table())
-	s := r.scale()
+	page, s := r.page("Market risk"), r.scale()
+	r.lead(page)
 	if r.sim.HasCompany() {
-		page.Say("%s", r.finding(r.tailLevel, "scenarios"))
 		r.Precision.say(page, r.Scenarios)
-		page.Show(r.Risk.table(fmt.Sprintf("Value at risk over %s hours", report.Count(r.Hours))))
+		page.Show(r.Risk.table("Value at risk over " + plural(r.Hours, "hour")))
 		if r.Hourly != nil {
 			page.Show(r.Hourly.table())
 		}
@@ -200,6 +201,32 @@ func (r *Run) Page() *report.Page {
 	}
 	page.Warn(r.Warnings)
 	return page
+}
+
+func (r *Run) lead(page *report.Page) {
+	switch hours := plural(r.Hours, "hour"); {
+	case r.sim.HasCompany() && r.Scenarios == 1:
+		page.Lead("Over %s, the one scenario ends in %s. Measuring risk takes many more.", hours, r.scale().outcome(r.MeanLoss))
+	case r.sim.HasCompany():
+		page.Lead("Over %s, %s", hours, r.finding(r.tailLevel, "scenarios"))
+		page.Headlines = r.headlines(r.tailLevel)
+		if cause := r.Explained.cause(r.scale()); cause != "" {
+			page.Lead("%s", cause)
+		}
+	case r.System != nil:
+		page.Lead("Over %s, load in the zone pays a mean price of %s, against %s at the hub. On average %s MWh go unserved.",
+			hours, report.Amount(float64(r.System.ZonePrice)), report.Amount(float64(r.HubPrice)), small(r.System.UnservedMWh))
+	default:
+		page.Lead("Over %s, the mean hub price is %s.", hours, report.Amount(float64(r.HubPrice)))
+	}
+}
+
+// small formats an amount of energy or time that may be next to nothing.
+func small(x number) string {
+	if x > 0 && x < 0.001 {
+		return "under 0.001"
+	}
+	return report.Fixed(float64(x), min(report.Decimals(float64(x)), 3))
 }
 
 func (a Anchor) describe() string {
@@ -227,8 +254,8 @@ func (r *Run) systemTable() *report.Table {
 	t.Add("Price in the zone, weighted by load", amount(r.System.ZonePrice))
 	t.Add("Consumer cost", amount(r.System.ConsumerCost))
 	t.Add("Congestion rent", report.Fixed(float64(r.System.CongestionRent), report.Decimals(float64(r.System.ConsumerCost))))
-	t.Add("Unserved energy, MWh", amount(r.System.UnservedMWh))
-	t.Add("Loss-of-load hours", amount(r.System.LossOfLoadHours))
+	t.Add("Unserved energy, MWh", small(r.System.UnservedMWh))
+	t.Add("Loss-of-load hours", small(r.System.LossOfLoadHours))
 	t.Add("Hours with the tie full", report.Percent(float64(r.System.TieFullShare), 1))
 	return t
 }

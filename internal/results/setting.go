@@ -8,12 +8,12 @@ import (
 	"math"
 	"os"
 	"runtime"
-	"slices"
 	"strings"
 	"time"
 
 	"github.com/bidsim/bidsim/grid/market"
 	"github.com/bidsim/bidsim/internal/report"
+	"github.com/bidsim/bidsim/models"
 	"github.com/bidsim/bidsim/sim"
 	"github.com/bidsim/bidsim/sim/study"
 )
@@ -46,7 +46,10 @@ type Setting struct {
 	Solver    market.Work    `json:"solver"`
 	Warnings  []string       `json:"warnings"`
 
-	sim *sim.Study
+	sim  *sim.Study
+	past func() *models.History
+	// shared holds the warnings that several strategies or stresses may have in common.
+	shared map[string]*sharedWarning
 }
 
 // An Input is a file that was read.
@@ -60,7 +63,10 @@ func NewSetting(call Invocation, s *study.Study) (Setting, error) {
 	setting := Setting{
 		Format: Format, Invocation: call, Study: s.Name, Scenarios: s.Sim.Scenarios, Hours: s.Sim.Window(0).Len(),
 		Start: s.Sim.Start.Format(time.RFC3339), Seed: s.Sim.Seed, Source: s.Source,
-		Inputs: []Input{}, Warnings: append([]string{}, s.Warnings...), sim: s.Sim,
+		Inputs: []Input{}, Warnings: append([]string{}, s.Warnings...), sim: s.Sim, past: s.Past,
+	}
+	if !clocksMayChange(s.Sim) {
+		setting.Warnings = withoutZoneWarning(s.Warnings)
 	}
 	if s.Sim.Network != nil {
 		setting.Network = &s.Sim.Network.Case.Name
@@ -92,15 +98,22 @@ func hashFile(path string) (string, error) {
 	return hex.EncodeToString(hash.Sum(nil)), err
 }
 
-func (s *Setting) warn(warnings ...string) {
-	for _, warning := range warnings {
-		if !slices.Contains(s.Warnings, warning) {
-			s.Warnings = append(s.Warnings, warning)
-		}
+// page starts a result's page with the assumptions.
+func (s *Setting) page(subject string) *report.Page {
+	page := &report.Page{Title: subject + ": " + s.Study}
+	if s.Source.Synthetic {
+		page.Notice = "Synthetic prices. They come from a built-in history that is no real market's, so these figures only show the method."
 	}
+	page.Assume(s.table())
+	if len(s.Inputs) > 0 {
+		files := &report.Table{Title: "Files read", Header: []string{"File", "SHA-256"}, TextColumns: []int{1}, ReportOnly: true}
+		for _, input := range s.Inputs {
+			files.Add(input.Path, input.SHA256)
+		}
+		page.Assume(files)
+	}
+	return page
 }
-
-func (s *Setting) warnf(format string, args ...any) { s.warn(fmt.Sprintf(format, args...)) }
 
 // table lists the assumptions.
 func (s *Setting) table() *report.Table {
@@ -121,7 +134,7 @@ func (s *Setting) describeScenarios() string {
 	if zone := s.sim.Start.Location(); zone != time.UTC {
 		clock = " (" + s.sim.Start.Format("UTC-07:00") + ")"
 	}
-	return fmt.Sprintf("%s of %s hours, from %s%s; seed %d", report.Count(s.Scenarios), report.Count(s.Hours), s.sim.Start.Format("Mon 2006-01-02 15:04"), clock, s.Seed)
+	return fmt.Sprintf("%s of %s, from %s%s; seed %d", report.Count(s.Scenarios), plural(s.Hours, "hour"), s.sim.Start.Format("Mon 2006-01-02 15:04"), clock, s.Seed)
 }
 
 func (s *Setting) describeSource() string {
@@ -130,16 +143,17 @@ func (s *Setting) describeSource() string {
 	if src.Synthetic {
 		name = "the built-in SYNTHETIC history, which is no real market's"
 	}
-	if src.Unit != "" {
-		name += ", in " + src.Unit
-	}
+	name = s.unit().after(name)
 	switch src.Kind {
 	case study.ScenarioFile:
 		return "the scenarios in " + name
 	case study.Replay:
-		return fmt.Sprintf("a replay of %s to %s in %s", src.From, src.To, name)
+		return fmt.Sprintf("a replay of %s; days from %s to %s", name, src.From, src.To)
 	}
-	return fmt.Sprintf("%s, fitted to %s to %s of %s", src.Model, src.From, src.To, name)
+	if src.Kind == study.ModelFile {
+		return fmt.Sprintf("%s, saved in %s; fitted on the days from %s to %s", src.Model, name, src.From, src.To)
+	}
+	return fmt.Sprintf("%s, fitted to %s; days from %s to %s", src.Model, name, src.From, src.To)
 }
 
 func (s *Setting) describeMarket() string {

@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/bidsim/bidsim/internal/paired"
+	"github.com/bidsim/bidsim/internal/report"
 	"github.com/bidsim/bidsim/models/evt"
 	"github.com/bidsim/bidsim/optimize"
 	"github.com/bidsim/bidsim/sim"
@@ -47,7 +48,7 @@ func (s *Setting) score(ctx context.Context, name string, run *sim.Study, o sim.
 	if err != nil {
 		return nil, err
 	}
-	s.warn(labelled(name, analysis.Warnings)...)
+	s.warnAbout(name, analysis.Warnings...)
 	score := optimize.Goal(goal).Score(result.Losses)
 	strategy := &Strategy{Name: name, Objective: number(score.Objective), CVaR: number(score.CVaR), Risk: newRisk(analysis), result: result, consumerCosts: consumerCosts}
 	if run.Clears() {
@@ -61,4 +62,11 @@ func (s *Strategy) changeFrom(base *Strategy, goal Goal) *Change {
 		return newDifference(paired.Objective(base.result.Losses, s.result.Losses, weight, goal.Level))
 	}
 	return &Change{compare(optimize.Goal(goal).Weight()), compare(0), compare(1)}
+}
+
+// headlines gives the figures that a goal weighs.
+func (s *Strategy) headlines(detail string, goal Goal) []report.Headline {
+	money := s.scale()
+	return []report.Headline{money.headline("Mean", s.MeanLoss, detail), money.headline("CVaR "+report.Level(goal.Level), s.CVaR, detail),
+		{Label: "Objective", Value: money.of(s.Objective), Detail: "lower is better"}}
 }

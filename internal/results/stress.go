@@ -1,9 +1,10 @@
 package results
 
 import (
+	"cmp"
 	"context"
-	"fmt"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/stat"
 
@@ -39,6 +40,9 @@ type Stressed struct {
 	// metric, and CVaRChange that in EVT CVaR at each level.
 	Change     map[string]Difference `json:"change,omitempty"`
 	CVaRChange []LevelDifference     `json:"cvar_change,omitempty"`
+
+	// sample stands for the losses, which are too many to keep for every stress.
+	sample lossSample
 }
 
 // A LevelDifference is a paired difference in CVaR at one level.
@@ -82,9 +86,9 @@ func (r *Stresses) describe(ctx context.Context, name string, o *stress.Outcome)
 		return Stressed{}, err
 	}
 	if r.sim.HasCompany() {
-		r.warn(labelled(name, analysis.Warnings)...)
+		r.warnAbout(name, analysis.Warnings...)
 	}
-	s := Stressed{Name: name, Risk: newRisk(analysis), Means: map[string]number{}}
+	s := Stressed{Name: name, Risk: newRisk(analysis), Means: map[string]number{}, sample: newLossSample(o.Losses)}
 	for m := range r.metrics() {
 		s.Means[metricNames[m].key] = number(stat.Mean(o.Values[m], nil))
 	}
@@ -126,41 +130,48 @@ func cvarChanges(base, other *Risk, baseLosses, otherLosses []float64) []LevelDi
 
 // Page says the result to people.
 func (r *Stresses) Page() *report.Page {
-	page := &report.Page{}
-	page.Show(r.Setting.table())
+	page := r.page("Stress test")
 	switch {
 	case r.Contingencies != nil:
 		r.Contingencies.show(page, r)
 	case r.Reverse != nil:
-		page.Say("%s", r.Reverse.finding(r.Base.scale()))
+		page.Lead("%s", r.Reverse.finding(r.Base.scale()))
 	default:
-		page.Say("%s", r.finding())
+		r.lead(page)
 		for _, s := range r.Stresses {
 			page.Show(r.stressTable(s))
 		}
-		page.Say("Each stress sees the same draws and contract prices as the base, so the intervals are those of paired differences. %s", samplingOnly)
+		page.Say("Positive is a loss, negative a profit. Each stress sees the same draws and contract prices as the base, so the intervals are those of paired differences. %s", samplingOnly)
 	}
 	page.Warn(r.Warnings)
 	return page
 }
 
-func (r *Stresses) finding() string {
-	measure := func(s Stressed) number { return s.nearest(r.Level).CVaR }
+// severity is CVaR, or without a company the unserved energy.
+func (r *Stresses) severity(s Stressed) number {
 	if !r.sim.HasCompany() {
-		measure = func(s Stressed) number { return s.Means["unserved_mwh"] }
+		return s.Means["unserved_mwh"]
 	}
-	worst := r.Stresses[0]
-	for _, s := range r.Stresses {
-		if measure(s) > measure(worst) {
-			worst = s
-		}
-	}
+	return s.nearest(r.Level).CVaR
+}
+
+// ranked lists the stresses from the hardest.
+func (r *Stresses) ranked() []Stressed {
+	return slices.SortedStableFunc(slices.Values(r.Stresses), func(a, b Stressed) int { return cmp.Compare(r.severity(b), r.severity(a)) })
+}
+
+func (r *Stresses) lead(page *report.Page) {
+	ranked, s := r.ranked(), r.Base.scale()
+	before, after := r.severity(r.Base), r.severity(ranked[0])
 	if !r.sim.HasCompany() {
-		return fmt.Sprintf("The hardest stress is %q: mean unserved energy goes from %s MWh to %s MWh.", worst.Name, report.Amount(float64(measure(r.Base))), report.Amount(float64(measure(worst))))
+		page.Lead("The hardest stress is %q: mean unserved energy goes from %s MWh to %s MWh.", ranked[0].Name, small(before), small(after))
+		return
 	}
-	s := r.Base.scale()
-	return fmt.Sprintf("The hardest stress for the company is %q: the mean of the worst %s of scenarios (CVaR) goes from %s to %s. Positive is a loss, negative a profit.",
-		worst.Name, report.Level(1-r.Level), s.outcome(measure(r.Base)), s.outcome(measure(worst)))
+	page.Lead("The hardest stress for the company is %q: the mean of the worst %s of scenarios (CVaR) goes from %s to %s.",
+		ranked[0].Name, report.Level(1-r.Level), s.outcome(before), s.outcome(after))
+	for _, stressed := range append([]Stressed{r.Base}, ranked[:min(len(ranked), 3)]...) {
+		page.Headlines = append(page.Headlines, s.headline("CVaR "+report.Level(r.Level), r.severity(stressed), stressed.Name))
+	}
 }
 
 func (r *Stresses) stressTable(stressed Stressed) *report.Table {

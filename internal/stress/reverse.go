@@ -53,6 +53,8 @@ type Reversal struct {
 	// Crossings holds the first value that reaches the limit below Start and above
 	// it, where there is one. Ends holds the farthest tried where there is none.
 	Crossings, Ends []Probe
+	// Tried holds every probe, by ascending value.
+	Tried []Probe
 }
 
 // A Probe is the empirical CVaR at one value of the setting.
@@ -88,6 +90,9 @@ func Reverse(ctx context.Context, s *sim.Study, o sim.Options, setting string, l
 		} else {
 			r.Ends = append(r.Ends, found)
 		}
+	}
+	for _, x := range slices.Sorted(maps.Keys(seen)) {
+		r.Tried = append(r.Tried, seen[x])
 	}
 	return r, failure
 }

@@ -1,7 +1,8 @@
-package cli
+package results
 
 import (
 	"fmt"
+	"path/filepath"
 	"slices"
 	"strings"
 
@@ -9,14 +10,18 @@ import (
 	"github.com/bidsim/bidsim/models/backtest"
 )
 
-func (r *backtestResult) page() *report.Page {
-	page, s := &report.Page{}, r.Settings
-	page.Say("Forecasts of the %s tail of the mean price, from %s to %s, each made from earlier days only. Models were fitted anew every %s.",
-		s.Tail, s.From, s.To, plural(s.RefitDays, "day"))
-	for _, days := range s.HorizonDays {
+// Page says the result to people.
+func (r *Backtest) Page() *report.Page {
+	page := &report.Page{Title: "Backtest of price models: " + filepath.Base(r.source)}
+	page.Assume(r.settingsTable())
+	for _, days := range r.Settings.HorizonDays {
+		ranks := atHorizon(r.Ranking, days)
+		page.Lead("For the mean price of the next %s: %s", strings.TrimPrefix(plural(days, "day"), "1 "), recommendation(ranks))
+		page.Headlines = append(page.Headlines, report.Headline{Label: "Ranked first, " + plural(days, "day") + " ahead", Value: ranks[0].Model, Detail: "verdict: " + string(ranks[0].Verdict)})
+	}
+	for _, days := range r.Settings.HorizonDays {
 		ranks := atHorizon(r.Ranking, days)
 		page.Show(rankingTable(ranks))
-		page.Say("%s", recommendation(ranks))
 		for _, rank := range ranks {
 			if rank.Verdict != backtest.Passes {
 				page.Say("%s, %s: %s.", rank.Model, rank.Verdict, rank.Reason)
@@ -30,6 +35,14 @@ func (r *backtestResult) page() *report.Page {
 	}
 	page.Warn(r.Warnings)
 	return page
+}
+
+func (r *Backtest) settingsTable() *report.Table {
+	s, t := r.Settings, &report.Table{Title: "What was tested", TextColumns: []int{1}}
+	t.Add("Prices", priceUnit(r.Unit).after(r.source))
+	t.Add("Forecasts", fmt.Sprintf("the %s tail of the mean price, from %s to %s, each made from earlier days only", s.Tail, s.From, s.To))
+	t.Add("Models", fmt.Sprintf("fitted anew every %s; %s for each simulated forecast; seed %d", plural(s.RefitDays, "day"), plural(s.Scenarios, "path"), s.Seed))
+	return t
 }
 
 var backtestLegend = &report.Table{Title: "How to read the tables", TextColumns: []int{1}, Rows: [][]string{
@@ -63,7 +76,7 @@ func rankingTable(ranks []backtestRank) *report.Table {
 	return t
 }
 
-// recommendation says what to make of a ranking.
+// recommendation completes a sentence with what to make of a ranking.
 func recommendation(ranks []backtestRank) string {
 	first := ranks[0]
 	var equals []string
@@ -74,17 +87,17 @@ func recommendation(ranks []backtestRank) string {
 	}
 	switch {
 	case first.Verdict == backtest.TooFew:
-		return "There are too few forecasts to trust this ranking: give a longer history, or test a lower level."
+		return "there are too few forecasts to trust this ranking: give a longer history, or test a lower level."
 	case first.Rejected && len(ranks) == 1:
-		return fmt.Sprintf("The tests reject %s here: treat its risk figures with care, and try --model all.", first.Model)
+		return fmt.Sprintf("the tests reject %s here: treat its risk figures with care, and try --model all.", first.Model)
 	case first.Rejected:
-		return fmt.Sprintf("The tests reject every model here, so treat their risk figures with care. %s scores best.", first.Model)
+		return fmt.Sprintf("the tests reject every model here, so treat their risk figures with care. %s scores best.", first.Model)
 	case len(ranks) == 1:
-		return fmt.Sprintf("The tests do not reject %s.", first.Model)
+		return fmt.Sprintf("the tests do not reject %s.", first.Model)
 	case len(equals) > 0:
-		return fmt.Sprintf("Use %s: it scores best of the models that the tests do not reject, though not clearly better than %s.", first.Model, strings.Join(equals, " or "))
+		return fmt.Sprintf("use %s, which scores best of the models that the tests do not reject, though not clearly better than %s.", first.Model, strings.Join(equals, " or "))
 	}
-	return fmt.Sprintf("Use %s: it scores best of the models that the tests do not reject.", first.Model)
+	return fmt.Sprintf("use %s, which scores best of the models that the tests do not reject.", first.Model)
 }
 
 func testsTable(rows []backtestTests) *report.Table {
@@ -104,7 +117,7 @@ func testsTable(rows []backtestTests) *report.Table {
 	return t
 }
 
-func (r *backtestResult) nextTable() *report.Table {
+func (r *Backtest) nextTable() *report.Table {
 	t := &report.Table{Title: "Forecasts of the mean price from " + r.Next[0].Start + " on", Header: []string{"", "Days", "Mean"}}
 	if r.Unit != "" {
 		t.Title += ", in " + r.Unit
@@ -137,11 +150,4 @@ func pValue(p float64) string {
 		return "<0.001"
 	}
 	return report.Fixed(p, 3)
-}
-
-func plural(n int, noun string) string {
-	if n == 1 {
-		return "1 " + noun
-	}
-	return report.Count(n) + " " + noun + "s"
 }

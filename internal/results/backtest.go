@@ -1,8 +1,7 @@
-package cli
+package results
 
 import (
 	"fmt"
-	"io"
 	"math"
 	"slices"
 	"time"
@@ -10,15 +9,12 @@ import (
 	"github.com/bidsim/bidsim/internal/catalog"
 	"github.com/bidsim/bidsim/internal/prices"
 	"github.com/bidsim/bidsim/internal/report"
-	"github.com/bidsim/bidsim/internal/table"
 	"github.com/bidsim/bidsim/models"
 	"github.com/bidsim/bidsim/models/backtest"
 )
 
-// backtestFormat is the version of summary.json and forecasts.csv.
-const backtestFormat = 1
-
-type backtestResult struct {
+// Backtest is the result of 'bidsim backtest'.
+type Backtest struct {
 	Format   int              `json:"format"`
 	Series   string           `json:"series"`
 	Unit     string           `json:"unit"`
@@ -28,6 +24,9 @@ type backtestResult struct {
 	Next     []backtestNext   `json:"next"`
 	Models   []backtestModel  `json:"models"`
 	Warnings []string         `json:"warnings"`
+
+	source string
+	walked *backtest.Result
 }
 
 type backtestSettings struct {
@@ -57,35 +56,35 @@ type backtestRank struct {
 	Rejected     bool             `json:"rejected"`
 	Reason       string           `json:"reason"`
 	Observations int              `json:"observations"`
-	Score        report.Number    `json:"score"`
+	Score        number           `json:"score"`
 	// ScoreP is absent for a model whose scores are those of the first.
-	ScoreP     *float64      `json:"score_p,omitempty"`
-	CRPS       report.Number `json:"crps"`
-	AllLevelsZ report.Number `json:"all_levels_z"`
-	AllLevelsP report.Number `json:"all_levels_p"`
+	ScoreP     *float64 `json:"score_p,omitempty"`
+	CRPS       number   `json:"crps"`
+	AllLevelsZ number   `json:"all_levels_z"`
+	AllLevelsP number   `json:"all_levels_p"`
 }
 
 type backtestTests struct {
 	backtestKey
-	Level          float64       `json:"level"`
-	Observations   int           `json:"observations"`
-	Violations     int           `json:"violations"`
-	Expected       float64       `json:"expected_violations"`
-	Coverage       float64       `json:"coverage"`
-	KupiecLR       report.Number `json:"kupiec_lr"`
-	KupiecP        report.Number `json:"kupiec_p"`
-	IndependenceLR report.Number `json:"independence_lr"`
-	IndependenceP  report.Number `json:"independence_p"`
-	ConditionalLR  report.Number `json:"conditional_coverage_lr"`
-	ConditionalP   report.Number `json:"conditional_coverage_p"`
-	ZVaR           report.Number `json:"z_var"`
-	ZES            report.Number `json:"z_es"`
-	ZESP           report.Number `json:"z_es_p"`
-	Z1             report.Number `json:"acerbi_szekely_z1"`
-	Z1P            report.Number `json:"acerbi_szekely_z1_p"`
-	Z2             report.Number `json:"acerbi_szekely_z2"`
-	Z2P            report.Number `json:"acerbi_szekely_z2_p"`
-	Score          report.Number `json:"score"`
+	Level          float64 `json:"level"`
+	Observations   int     `json:"observations"`
+	Violations     int     `json:"violations"`
+	Expected       float64 `json:"expected_violations"`
+	Coverage       float64 `json:"coverage"`
+	KupiecLR       number  `json:"kupiec_lr"`
+	KupiecP        number  `json:"kupiec_p"`
+	IndependenceLR number  `json:"independence_lr"`
+	IndependenceP  number  `json:"independence_p"`
+	ConditionalLR  number  `json:"conditional_coverage_lr"`
+	ConditionalP   number  `json:"conditional_coverage_p"`
+	ZVaR           number  `json:"z_var"`
+	ZES            number  `json:"z_es"`
+	ZESP           number  `json:"z_es_p"`
+	Z1             number  `json:"acerbi_szekely_z1"`
+	Z1P            number  `json:"acerbi_szekely_z1_p"`
+	Z2             number  `json:"acerbi_szekely_z2"`
+	Z2P            number  `json:"acerbi_szekely_z2_p"`
+	Score          number  `json:"score"`
 }
 
 // backtestNext is a forecast for the period after the history.
@@ -113,10 +112,13 @@ type backtestFailure struct {
 	Error string `json:"error"`
 }
 
-func newBacktestResult(walked *backtest.Result, h *models.History, series *prices.Series, entrants entrants, buyer *backtest.Buyer) *backtestResult {
+// NewBacktest describes a walk through h, which came from the named source. It takes
+// the spec of each candidate, and a buyer or nil.
+func NewBacktest(walked *backtest.Result, h *models.History, source string, series *prices.Series, specs []catalog.Spec, buyer *backtest.Buyer) *Backtest {
 	o := walked.Options
-	r := &backtestResult{
-		Format: backtestFormat, Series: series.Name, Unit: series.Unit, Next: []backtestNext{}, Warnings: append([]string{}, series.Warnings...),
+	r := &Backtest{
+		Format: Format, Series: series.Name, Unit: series.Unit, Next: []backtestNext{}, Warnings: withoutZoneWarning(series.Warnings),
+		source: source, walked: walked,
 		Settings: backtestSettings{
 			From: h.Date(o.First).Format(time.DateOnly), To: h.Date(h.Days() - 1).Format(time.DateOnly), Tail: "upper",
 			HorizonDays: o.Horizons, Levels: o.Levels, RefitDays: o.RefitDays, StepDays: o.StepDays, Scenarios: o.Paths, Seed: o.Seed,
@@ -129,7 +131,7 @@ func newBacktestResult(walked *backtest.Result, h *models.History, series *price
 		r.Settings.BuyMW, r.Settings.RetailPrice = &buyer.MW, &buyer.RetailPrice
 	}
 	for i, a := range walked.Attempts {
-		r.Models = append(r.Models, backtestModel{a.Model, entrants[i].spec, a.Fits, failureList(a.FailedFits), failureList(a.FailedForecasts)})
+		r.Models = append(r.Models, backtestModel{a.Model, specs[i], a.Fits, failureList(a.FailedFits), failureList(a.FailedForecasts)})
 	}
 	r.Warnings = append(r.Warnings, walked.Warnings()...)
 	for _, ranking := range walked.Rankings {
@@ -151,11 +153,11 @@ func failureList(failures []backtest.Failure) []backtestFailure {
 	return list
 }
 
-func (r *backtestResult) addRank(key backtestKey, rank int, record backtest.Record) {
+func (r *Backtest) addRank(key backtestKey, rank int, record backtest.Record) {
 	row := backtestRank{
 		backtestKey: key, Rank: rank, Verdict: record.Verdict, Rejected: record.Verdict.Rejected(), Reason: verdictReason(record),
-		Observations: len(record.Forecasts), Score: report.Number(record.Score), CRPS: report.Number(record.CRPS),
-		AllLevelsZ: report.Number(record.AllLevels.Statistic), AllLevelsP: report.Number(record.AllLevels.P),
+		Observations: len(record.Forecasts), Score: number(record.Score), CRPS: number(record.CRPS),
+		AllLevelsZ: number(record.AllLevels.Statistic), AllLevelsP: number(record.AllLevels.P),
 	}
 	if p := record.AgainstFirst.P; !math.IsNaN(p) {
 		row.ScoreP = &p
@@ -183,8 +185,7 @@ func verdictReason(record backtest.Record) string {
 	return fmt.Sprintf("prices went less far beyond its %s VaR than it allowed for %s", level, p)
 }
 
-func (r *backtestResult) addTests(key backtestKey, record backtest.Record) {
-	type number = report.Number
+func (r *Backtest) addTests(key backtestKey, record backtest.Record) {
 	n := len(record.Forecasts)
 	for _, l := range record.Levels {
 		r.Results = append(r.Results, backtestTests{
@@ -199,7 +200,7 @@ func (r *backtestResult) addTests(key backtestKey, record backtest.Record) {
 	}
 }
 
-func (r *backtestResult) addNext(key backtestKey, f *backtest.Forecast, buyer *backtest.Buyer) {
+func (r *Backtest) addNext(key backtestKey, f *backtest.Forecast, buyer *backtest.Buyer) {
 	if f == nil {
 		return
 	}
@@ -210,40 +211,4 @@ func (r *backtestResult) addNext(key backtestKey, f *backtest.Forecast, buyer *b
 		}
 		r.Next = append(r.Next, next)
 	}
-}
-
-// writeForecasts writes a row for each model, horizon, period and level.
-func writeForecasts(w io.Writer, walked *backtest.Result, buyer *backtest.Buyer) error {
-	columns := []table.Column{table.TextColumn("model"), table.IntColumn("horizon_days"), table.TextColumn("start"), table.IntColumn("violation")}
-	numbers := []string{"level", "mean", "var", "es", "outcome", "rank", "crps"}
-	if buyer != nil {
-		numbers = append(numbers, "buyer_var", "buyer_es", "buyer_loss")
-	}
-	for _, name := range numbers {
-		columns = append(columns, table.FloatColumn(name))
-	}
-	out := table.NewWriter(w, "forecasts.csv", columns...)
-	for _, ranking := range walked.Rankings {
-		for _, record := range ranking.Records {
-			for _, f := range record.Forecasts {
-				for i, level := range walked.Options.Levels {
-					out.Text(record.Model)
-					out.Int(ranking.Days)
-					out.Text(f.Start.Format(time.DateOnly))
-					out.Int(map[bool]int{true: 1}[f.Violated[i]])
-					values := []float64{level, f.Mean, f.VaR[i], f.ES[i], f.Outcome, f.Rank, f.CRPS}
-					if buyer != nil {
-						values = append(values, buyer.Loss(f.VaR[i], ranking.Days), buyer.Loss(f.ES[i], ranking.Days), buyer.Loss(f.Outcome, ranking.Days))
-					}
-					for _, value := range values {
-						out.Float(value)
-					}
-					if err := out.EndRow(); err != nil {
-						return err
-					}
-				}
-			}
-		}
-	}
-	return out.Close()
 }

@@ -1,0 +1,77 @@
+// Package report presents results: as terminal text, as JSON, and as one
+// self-contained HTML file.
+package report
+
+import (
+	"fmt"
+	"strings"
+)
+
+// A Table is a titled grid of formatted cells.
+type Table struct {
+	Title  string
+	Header []string
+	Rows   [][]string
+	// TextColumns lists the columns, beside the first, that align left.
+	TextColumns []int
+	// Note explains the table, below it.
+	Note string
+	// ReportOnly keeps a long table off the terminal.
+	ReportOnly bool
+}
+
+// Add appends a row.
+func (t *Table) Add(cells ...string) { t.Rows = append(t.Rows, cells) }
+
+// A Page is what a command has to say. A terminal shows its paragraphs and tables
+// in order; the report sorts them into sections by their role.
+type Page struct {
+	// Title, Notice and Headlines head the report. Notice is what a reader must
+	// know before any figure.
+	Title, Notice string
+	Headlines     []Headline
+
+	blocks []block
+}
+
+// A Headline is a figure set in large type.
+type Headline struct{ Label, Value, Detail string }
+
+type role int
+
+const (
+	detail role = iota
+	finding
+	assumption
+	warning
+)
+
+// A block is a paragraph, or else a table.
+type block struct {
+	role  role
+	Text  string
+	Table *Table
+}
+
+// Lead appends a paragraph of the finding, with which the report opens.
+func (p *Page) Lead(format string, args ...any) {
+	p.blocks = append(p.blocks, block{role: finding, Text: fmt.Sprintf(format, args...)})
+}
+
+// Say appends a paragraph.
+func (p *Page) Say(format string, args ...any) {
+	p.blocks = append(p.blocks, block{Text: fmt.Sprintf(format, args...)})
+}
+
+// Show appends a table.
+func (p *Page) Show(t *Table) { p.blocks = append(p.blocks, block{Table: t}) }
+
+// Assume appends a table of assumptions.
+func (p *Page) Assume(t *Table) { p.blocks = append(p.blocks, block{role: assumption, Table: t}) }
+
+// Warn appends one paragraph for each warning.
+func (p *Page) Warn(warnings []string) {
+	for _, text := range warnings {
+		p.blocks = append(p.blocks, block{role: warning, Text: strings.TrimSuffix(text, ".") + "."})
+	}
+}
