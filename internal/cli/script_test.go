@@ -29,6 +29,6 @@ func runScripts(t *testing.T, dir, shared string) {
 			env.Setenv("SHARED", shared)
 			return nil
 		},
-		Cmds: map[string]func(*testscript.TestScript, bool, []string){"exits": exits, "json": jsonField},
+		Cmds: map[string]func(*testscript.TestScript, bool, []string){"exits": exits, "json": jsonField, "sameanswer": sameAnswer},
 	})
 }

@@ -145,7 +145,7 @@ func (o *runOptions) prepareArray(ctx context.Context, j *job, folder shards.Fol
 	if err != nil {
 		return err
 	}
-	const studyFile = "study.toml"
+	studyFile := filepath.Base(j.study.Name) + ".toml"
 	script := o.batchScript(program, folder.Path, studyFile)
 	return outfile.WriteDir(folder.Path, j.study.Inputs,
 		outfile.File{Name: studyFile, Write: func(w io.Writer) error {
