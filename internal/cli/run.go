@@ -132,7 +132,7 @@ func (o *runOptions) newJob(ctx context.Context, con *console, path string) (j *
 			return nil, err
 		}
 	}
-	if err := o.runOutput.check(j.study); err != nil {
+	if err := o.check(j.study); err != nil {
 		return nil, err
 	}
 	if j.setting, err = con.setting(j.study); err != nil {

@@ -85,7 +85,9 @@ func (o *runOptions) runOnSlurm(ctx context.Context, j *job) error {
 	}
 	err = array.Run(ctx)
 	if j.finish(); err != nil {
-		j.con.notef("The work so far is kept in %s: add --resume to go on from it.", filepath.Join(o.dir, "shards"))
+		if folder.HasWork() {
+			j.con.notef("The work so far is kept in %s: add --resume to go on from it.", filepath.Join(o.dir, "shards"))
+		}
 		return err
 	}
 	set, err := shards.Collect(ctx, folder.Places())

@@ -63,6 +63,12 @@ func (f Folder) CheckResumable() error {
 	return err
 }
 
+// HasWork reports whether any shard has saved anything.
+func (f Folder) HasWork() bool {
+	paths, _ := f.work()
+	return len(paths) > 0
+}
+
 // Clear deletes the shards and the progress of earlier runs.
 func (f Folder) Clear() error {
 	paths, err := f.work()

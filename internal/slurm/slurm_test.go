@@ -81,6 +81,13 @@ func TestAnInterruptionCancelsTheJobs(t *testing.T) {
 	}
 }
 
+func TestARefusedRetryLeavesTheOtherTasksAlone(t *testing.T) {
+	a, calls := standIns(t, "if [ ! -f 1 ]; then touch 1 2 3; elif [ ! -f refused ]; then touch refused; exit 1; else touch 4; fi", "")
+	if err := a.Run(t.Context()); err != nil || len(calls("scancel")) > 0 {
+		t.Errorf("got %v, and scancel had %q", err, calls("scancel"))
+	}
+}
+
 func TestARefusalIsPassedOn(t *testing.T) {
 	a, _ := standIns(t, "echo 'invalid partition' >&2; exit 1", "")
 	if err := a.Run(t.Context()); err == nil || !strings.Contains(err.Error(), "invalid partition") {

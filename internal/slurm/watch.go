@@ -94,8 +94,13 @@ func (w *watch) update(ctx context.Context, queued map[int]bool) error {
 		return nil
 	}
 	job, err := w.submit(ctx, due)
-	if err == nil {
+	switch {
+	case err == nil:
 		w.Notef("Submitted job %s, for shard %s of %d.", job, ranges(due), w.Tasks)
+	case ctx.Err() == nil && w.attempts[due[0]] > 1:
+		// These options were accepted before, so this costs a retry and not the run.
+		w.Notef("%v", err)
+		return nil
 	}
 	return err
 }
