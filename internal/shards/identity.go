@@ -49,10 +49,6 @@ func Describe(s *study.Study, path string, setting results.Setting) (*store.Shar
 		}
 		paths, h.Inputs = append(paths, absolute), append(h.Inputs, store.ShardInput{Path: absolute, SHA256: input.SHA256})
 	}
-	var err error
-	if h.Folder, err = filepath.Abs(filepath.Dir(path)); err != nil {
-		return nil, err
-	}
 	if paths != nil {
 		h.Folder = commonFolder(paths)
 	}

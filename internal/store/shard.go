@@ -49,7 +49,7 @@ type ShardHeader struct {
 	Version string `json:"version"`
 	Name    string `json:"name"`
 	// Study is the TOML of the settings in force. Its paths, and those of Inputs,
-	// are relative to Folder.
+	// are relative to Folder, which is empty if there are no Inputs.
 	Study  string       `json:"study"`
 	Folder string       `json:"folder"`
 	Inputs []ShardInput `json:"inputs"`
