@@ -72,7 +72,7 @@ func NewSetting(call Invocation, s *study.Study) (Setting, error) {
 		setting.Network = &s.Sim.Network.Case.Name
 	}
 	for _, path := range s.Inputs {
-		sum, err := hashFile(path)
+		sum, err := Digest(path)
 		if err != nil {
 			return setting, err
 		}
@@ -83,8 +83,8 @@ func NewSetting(call Invocation, s *study.Study) (Setting, error) {
 	return setting, err
 }
 
-// hashFile returns "" for a pipe, which cannot be read twice.
-func hashFile(path string) (string, error) {
+// Digest returns a file's SHA-256, or "" for a pipe, which cannot be read twice.
+func Digest(path string) (string, error) {
 	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
 		return "", err
 	}

@@ -69,6 +69,16 @@ func (f Folder) HasWork() bool {
 	return len(paths) > 0
 }
 
+// IsPartDone reports whether the folder holds some of this run's work, but not all.
+func (f Folder) IsPartDone() bool {
+	for index := 1; index <= f.Header.Count; index++ {
+		if !f.Finished(index) {
+			return f.HasWork() && f.CheckResumable() == nil
+		}
+	}
+	return false
+}
+
 // Clear deletes the shards and the progress of earlier runs.
 func (f Folder) Clear() error {
 	paths, err := f.work()
