@@ -30,7 +30,7 @@ type Axis struct {
 func Percent(label string) Axis {
 	return Axis{Label: label, Zero: true, ticks: func(low, high float64, most int) (ticks []plot.Tick) {
 		for _, x := range evenSteps(low, high, most) {
-			ticks = append(ticks, plot.Tick{Value: x, Label: report.Level(x)})
+			ticks = append(ticks, plot.Tick{Value: x, Label: short(100*x) + "%"})
 		}
 		return ticks
 	}}
@@ -38,10 +38,23 @@ func Percent(label string) Axis {
 
 // Chance returns a logarithmic axis of probabilities.
 func Chance(label string) Axis {
-	return Axis{Label: label, scale: math.Log10, ticks: func(low, high float64, _ int) (ticks []plot.Tick) {
-		for power := 0.0; power >= low; power-- {
-			if power <= high {
-				ticks = append(ticks, plot.Tick{Value: power, Label: strconv.FormatFloat(math.Pow(10, power+2), 'f', max(-int(power)-2, 0), 64) + "%"})
+	const rarest = 1e-12 // anything rarer would need a label wider than the chart
+	scale := func(p float64) float64 {
+		if p < rarest {
+			return math.NaN()
+		}
+		return math.Log10(p)
+	}
+	return Axis{Label: label, scale: scale, ticks: func(low, high float64, _ int) (ticks []plot.Tick) {
+		multiples := []float64{1}
+		if high-low < 2 {
+			multiples = []float64{1, 2, 5}
+		}
+		for power := math.Floor(low); power <= 0; power++ {
+			for _, m := range multiples {
+				if x := power + math.Log10(m); x >= low && x <= min(high, 0) {
+					ticks = append(ticks, plot.Tick{Value: x, Label: report.Fixed(m*math.Pow(10, power+2), max(-int(power)-2, 0)) + "%"})
+				}
 			}
 		}
 		return ticks
@@ -92,12 +105,14 @@ func Around(label string, median, bulk, whole float64) Axis {
 	scale := func(x float64) float64 { return math.Asinh(2 * (x - median) / bulk) }
 	value := func(u float64) float64 { return median + bulk/2*math.Sinh(u) }
 	return Axis{Label: label + " (tails compressed)", scale: scale, value: value, ticks: func(low, high float64, most int) (ticks []plot.Tick) {
-		step := (high - low) / float64(most+1)
-		for u := low; u < high-step/2; u += step {
-			x := roundest(value(u+0.1*step), value(u+0.9*step))
-			ticks = append(ticks, plot.Tick{Value: scale(x), Label: short(x)})
+		// Ticks lie near even steps from zero, at the roundest numbers there.
+		step, zero := (high-low)/float64(most+1), scale(0)
+		for i := math.Round((low - zero) / step); i <= (high-zero)/step+0.5; i++ {
+			if x := roundest(value(zero+(i-0.2)*step), value(zero+(i+0.2)*step)); scale(x) >= low && scale(x) <= high {
+				ticks = append(ticks, plot.Tick{Value: scale(x), Label: short(x)})
+			}
 		}
-		return spaced(ticks, 0.6*step)
+		return ticks
 	}}
 }
 
@@ -108,6 +123,9 @@ func (a Axis) Place(x float64) float64 {
 	}
 	return a.scale(x)
 }
+
+// Linear reports whether equal amounts take equal room.
+func (a Axis) Linear() bool { return a.scale == nil }
 
 // Value undoes Place, on an axis made by For or Around.
 func (a Axis) Value(place float64) float64 {
@@ -139,13 +157,16 @@ func evenSteps(low, high float64, most int) (values []float64) {
 	steps := []float64{unit, 2 * unit, 5 * unit, 10 * unit, 20 * unit}
 	step := steps[slices.IndexFunc(steps, func(step float64) bool { return step >= least })]
 	for i := math.Ceil(low / step); i*step <= high; i++ {
-		values = append(values, i*step+0) // adding 0 turns -0 into 0
+		values = append(values, i*step)
 	}
 	return values
 }
 
 // short writes 25000 as 25k.
 func short(x float64) string {
+	if x == 0 {
+		return "0" // and never -0
+	}
 	suffix := ""
 	for _, next := range []string{"k", "M", "bn"} {
 		if math.Abs(x) >= 1000 {
@@ -212,10 +233,12 @@ func (r ruler) bounds() (low, high float64) {
 	}
 	margin := 0.04 * (r.high - r.low)
 	switch size := max(math.Abs(r.low), math.Abs(r.high)); {
+	case r.tight && r.high > r.low:
+		margin = 0
+	case r.tight:
+		margin = 1
 	case r.high-r.low <= 1e-9*max(size, 1e-3):
 		margin = max(0.05*size, 1)
-	case r.tight:
-		margin = 0
 	}
 	if r.Zero && r.low == zero {
 		return zero, r.high + margin
@@ -237,7 +260,11 @@ func (r *ruler) apply(a *plot.Axis, mostTicks int) {
 	}
 	a.Label.Text, a.Label.Padding, a.Padding = shorten(r.Label, narrowWidth-40), 5, 0
 	a.Label.TextStyle = lettering(Ink, text.XCenter, text.YBottom)
-	a.Tick.Label = lettering(Ink.Tint(0.75), a.Tick.Label.XAlign, a.Tick.Label.YAlign)
+	if a.Tick.Label.YAlign == text.YTop {
+		a.Tick.Label = lettering(Ink.Tint(0.75), text.XCenter, text.YTop-0.15)
+	} else {
+		a.Tick.Label = lettering(Ink.Tint(0.75), text.XRight, middle)
+	}
 	a.Tick.Marker, a.Tick.Length, a.Tick.Color, a.Color = ticks, 3, Grey, Grey
 	if r.hidden {
 		a.Width = 0

@@ -41,10 +41,10 @@ func Bars(x Axis, bars []Bar) *Chart {
 
 // draw takes the row's top at zero, and those of the bar's end and interval that are finite.
 func (b Bar) draw(canvas draw.Canvas, zero vg.Point, end, interval []vg.Point) {
-	const textDrop, barDrop, halfBar = 10, 25, 6
-	value, y := lettering(Ink, text.XRight, text.YCenter), zero.Y-textDrop
+	const textDrop, barDrop, halfBar = 10.5, 25, 6
+	value, y := lettering(Ink, text.XRight, middle), zero.Y-textDrop
 	canvas.FillText(value, vg.Point{X: canvas.Max.X, Y: y}, b.Text)
-	canvas.FillText(lettering(Ink, text.XLeft, text.YCenter), vg.Point{X: canvas.Min.X, Y: y}, shorten(b.Name, canvas.Size().X-value.Width(b.Text)-12))
+	canvas.FillText(lettering(Ink, text.XLeft, middle), vg.Point{X: canvas.Min.X, Y: y}, shorten(b.Name, canvas.Size().X-value.Width(b.Text)-12))
 	y = zero.Y - barDrop
 	for _, p := range end {
 		box(canvas, b.Pen.Colour, vg.Point{X: zero.X, Y: y - halfBar}, vg.Point{X: p.X, Y: y + halfBar})

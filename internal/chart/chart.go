@@ -9,6 +9,7 @@ import (
 	"math"
 	"slices"
 	"strings"
+	"unicode"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/font"
@@ -139,6 +140,9 @@ func (c *Chart) svg(width vg.Length) template.HTML {
 	return template.HTML(file.String()[strings.Index(file.String(), "<svg"):])
 }
 
+// middle centres digits, which text.YCenter sets a little low.
+const middle text.YAlignment = -0.4
+
 func lettering(colour Colour, x text.XAlignment, y text.YAlignment) text.Style {
 	face := font.Font{Typeface: "Liberation", Variant: "Sans", Size: typeSize}
 	return text.Style{Color: colour, Font: face, XAlign: x, YAlign: y, Handler: plot.DefaultTextHandler}
@@ -147,7 +151,8 @@ func lettering(colour Colour, x text.XAlignment, y text.YAlignment) text.Style {
 // shorten cuts a name to one line of the given width.
 func shorten(name string, width vg.Length) string {
 	const longest = 120
-	style, runes := lettering(Ink, 0, 0), []rune(strings.Join(strings.Fields(name), " "))
+	words := strings.FieldsFunc(name, func(r rune) bool { return r == ' ' || !unicode.IsGraphic(r) })
+	style, runes := lettering(Ink, 0, 0), []rune(strings.Join(words, " "))
 	if len(runes) <= longest && style.Width(string(runes)) <= width {
 		return string(runes)
 	}

@@ -172,7 +172,7 @@ func (c *Chart) Tag(label string, x, y float64) {
 			if p.X > canvas.Center().X {
 				align, gap = text.XRight, -gap
 			}
-			canvas.FillText(lettering(Ink, align, text.YCenter), p.Add(vg.Point{X: gap}), label)
+			canvas.FillText(lettering(Ink, align, middle), p.Add(vg.Point{X: gap}), label)
 		})
 	}
 }

@@ -29,8 +29,8 @@ type Edge struct {
 }
 
 // Network returns a diagram whose buses are coloured by how far their price is
-// from the hub's, and whose lines are the heavier the more often they are full.
-func Network(nodes []Node, edges []Edge, hubPrice float64) *Chart {
+// from the median, and whose lines are the heavier the more often they are full.
+func Network(nodes []Node, edges []Edge) *Chart {
 	c := New(Axis{hidden: true}, Axis{hidden: true})
 	c.height = 380
 	var places plotter.XYs
@@ -39,13 +39,14 @@ func Network(nodes []Node, edges []Edge, hubPrice float64) *Chart {
 		places = append(places, c.points([]float64{n.X}, []float64{-n.Y})...)
 		prices = append(prices, n.Price)
 	}
-	// Below a hundredth of the price, a difference should look like none.
-	least, most := slices.Min(prices), slices.Max(prices)
-	reach := max(most-hubPrice, hubPrice-least, 0.01*math.Abs(hubPrice), 1e-9)
-	shade := func(price float64) Colour { return diverging(0.75 * (price - hubPrice) / reach) }
-	for _, price := range []float64{least, (least + most) / 2, most} {
-		c.key("Price "+report.Amount(price), "area", shade(price))
-	}
+	slices.Sort(prices)
+	least, median, most := prices[0], prices[len(prices)/2], prices[len(prices)-1]
+	// Well below a hundredth of the price, a difference should look like none.
+	reach := max(most-median, median-least, 0.01*math.Abs(median), 1e-9)
+	shade := func(price float64) Colour { return diverging(0.75 * (price - median) / reach) }
+	c.key("Lowest "+report.Amount(least), "area", shade(least))
+	c.key("Median "+report.Amount(median), "area", white)
+	c.key("Highest "+report.Amount(most), "area", shade(most))
 	for _, e := range edges {
 		c.edge(e, places[e.From], places[e.To])
 	}
@@ -77,7 +78,7 @@ func (c *Chart) edge(e Edge, from, to plotter.XY) {
 		// The label stands clear of the line, on its upper side.
 		angle := math.Atan(float64((b.Y - a.Y) / (b.X - a.X)))
 		aside := vg.Point{X: vg.Length(-22 * math.Sin(angle)), Y: vg.Length(14 * math.Cos(angle))}
-		canvas.FillText(lettering(0x86356f, text.XCenter, text.YCenter), a.Add(b).Scale(0.5).Add(aside), report.Percent(e.Full, 1))
+		canvas.FillText(lettering(0x86356f, text.XCenter, middle), a.Add(b).Scale(0.5).Add(aside), report.Percent(e.Full, 1))
 	})
 }
 
@@ -96,5 +97,5 @@ func (n Node) draw(canvas draw.Canvas, centre vg.Point, fill Colour) {
 		shape(Grey, radius+0.9)
 	}
 	shape(fill, radius)
-	canvas.FillText(lettering(Ink, text.XCenter, text.YCenter), centre, n.Name)
+	canvas.FillText(lettering(Ink, text.XCenter, middle), centre, n.Name)
 }

@@ -62,7 +62,7 @@ func (t *Table) align(column int) string {
 
 // wide reports whether the table needs more than half of a page.
 func (t *Table) wide() bool {
-	const halfPage = 56 // characters
+	const halfPage = 70 // characters
 	total := 0
 	for _, width := range t.widths() {
 		total += width + 2

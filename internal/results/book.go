@@ -65,18 +65,21 @@ func newSplit(a *sim.Account) (s Split) {
 	return s
 }
 
+func contractHours(s *sim.Study, c sim.Contract) (hours int) {
+	if c.Hours == nil {
+		return s.Hours
+	}
+	for _, span := range c.Hours {
+		hours += span.Len()
+	}
+	return hours
+}
+
 func newContracts(written, run *sim.Study, mean *sim.Account) []Contract {
 	contracts := []Contract{}
 	for i, c := range run.Contracts {
-		hours := 0
-		for _, span := range c.Hours {
-			hours += span.Len()
-		}
-		if c.Hours == nil {
-			hours = run.Hours
-		}
 		a := mean.Contracts[i]
-		contracts = append(contracts, Contract{c.Name, c.Kind, c.MW, hours, *c.Price, written.Contracts[i].Price == nil, number(a.Floating / math.Max(a.Volume, math.SmallestNonzeroFloat64)), a.Loss})
+		contracts = append(contracts, Contract{c.Name, c.Kind, c.MW, contractHours(run, c), *c.Price, written.Contracts[i].Price == nil, number(a.Floating / math.Max(a.Volume, math.SmallestNonzeroFloat64)), a.Loss})
 	}
 	return contracts
 }

@@ -62,6 +62,7 @@ func (r *Comparison) Note(other Setting, warnings ...string) {
 			r.Inputs = append(r.Inputs, input)
 		}
 	}
+	r.synthetic = r.synthetic || other.synthetic
 	r.warn(append(other.Warnings, warnings...)...)
 }
 
@@ -100,7 +101,7 @@ func (g Goal) describe() string {
 func (r *Comparison) Page() *report.Page {
 	page, best := r.page("Strategies compared"), r.Studies[r.order()[0]]
 	page.Lead("%s %s", r.finding(), r.Goal.describe())
-	page.Headlines = best.headlines("of "+best.Name, r.Goal)
+	page.Headlines = best.headlines(best.Name, r.Goal)
 	page.Show(r.rankTable("Ranking"))
 	var strategies []*Strategy
 	for _, i := range r.order() {

@@ -82,6 +82,19 @@ func (c Contingency) islands() string {
 	return "cuts off bus " + strings.ReplaceAll(strings.Trim(fmt.Sprint(c.CutOff), "[]"), " ", ", ")
 }
 
+// harm completes a sentence about the worst outage.
+func (c *Contingencies) harm(s scale) string {
+	worst := c.Outages[0]
+	change := s.signed(worst.effect(c.RankedBy).Value)
+	switch {
+	case worst.Infeasible:
+		return ", under which the network cannot be balanced"
+	case c.RankedBy == RankByUnserved:
+		return ", which changes unserved energy by " + change + " MWh"
+	}
+	return ", which changes CVaR by " + change
+}
+
 func (c *Contingencies) show(page *report.Page, r *Stresses) {
 	const shown = 50
 	money, energy := r.Base.scale(), scale{2}
@@ -90,8 +103,8 @@ func (c *Contingencies) show(page *report.Page, r *Stresses) {
 	if c.RankedBy == RankByUnserved {
 		ranked, other, measure, names = energy, money, RankByCVaR, []string{names[1], names[0]}
 	}
-	page.Lead("In the %s, empirical CVaR at %s is %s, and mean unserved energy is %s MWh. Of %s, the worst is that of %s.",
-		r.Base.Name, report.Level(r.Level), money.outcome(r.Base.nearest(r.Level).EmpiricalCVaR), energy.of(r.Base.Means["unserved_mwh"]), plural(len(c.Outages), "single outage"), c.Outages[0].Name)
+	page.Lead("In the %s, empirical CVaR at %s is %s, and mean unserved energy is %s MWh. Of %s, the worst is that of %s%s.",
+		r.Base.Name, report.Level(r.Level), money.outcome(r.Base.nearest(r.Level).EmpiricalCVaR), energy.of(r.Base.Means["unserved_mwh"]), plural(len(c.Outages), "single outage"), c.Outages[0].Name, c.harm(ranked))
 	t := &report.Table{Title: "Change with each line or unit out for the whole horizon", Header: []string{"Out", names[0], "95% interval", names[1], ""}, TextColumns: []int{4}, Note: samplingOnly}
 	for _, outage := range c.Outages[:min(len(c.Outages), shown)] {
 		if effect := outage.effect(c.RankedBy); outage.Infeasible {

@@ -52,9 +52,9 @@ func (s *Setting) networkFigure(ctx context.Context, run *sim.Study, mean *sim.A
 	for i, b := range network.Branches {
 		edges = append(edges, chart.Edge{From: b.From - 1, To: b.To - 1, Full: mean.BindingHours[i] / mean.Hours, Out: b.OutOfService})
 	}
-	return chart.Network(nodes, edges, mean.HubPrice).Figure("Mean prices and congestion on the network", fmt.Sprintf(
-		"%s: the hub's %s (white), plus each bus's premium in %s. Squares have generators, with the company's framed in black. The tie is at bus %d.",
-		s.unit().price("Mean price"), report.Amount(mean.HubPrice), plural(sampled, "scenario"), run.Network.HubBus)), nil
+	return chart.Network(nodes, edges).Figure("Mean prices and congestion on the network", fmt.Sprintf(
+		"%s: the hub's %s, plus each bus's mean premium over it in %s. Squares have generators, with the company's framed in black. The tie is at bus %d.",
+		s.unit().price("Colour is the mean price"), report.Amount(mean.HubPrice), plural(sampled, "scenario"), run.Network.HubBus)), nil
 }
 
 // busPremiums returns each bus's mean price less the hub's, over the first

@@ -15,6 +15,9 @@ import (
 // Page says the result to people.
 func (r *Optimization) Page() *report.Page {
 	page := r.page("Bids and hedges")
+	if actions := r.actions(); actions != nil && r.Training != nil {
+		page.Lead("The decision is to %s.", strings.Join(actions, ", and to "))
+	}
 	if r.Optimized != nil {
 		r.leadWithGain(page)
 	}
@@ -49,17 +52,46 @@ func (r *Optimization) Page() *report.Page {
 	return page
 }
 
-// strategies leaves out cost-based offers where the decision is just that.
+// strategies leaves out cost-based offers where the decision, or the study as
+// written, is just that.
 func (r *Optimization) strategies() []*Strategy {
-	if r.FromCostBased.Objective.Value == 0 {
+	if r.FromCostBased.Objective.Value == 0 || r.CostBased.Objective == r.Baseline.Objective {
 		return []*Strategy{r.Baseline, r.Optimized}
 	}
 	return []*Strategy{r.Baseline, r.CostBased, r.Optimized}
 }
 
+// actions says in a few words what was decided. The tables have the rest.
+func (r *Optimization) actions() (actions []string) {
+	const mostNamed = 3
+	free := slices.DeleteFunc(slices.Clone(r.Contracts), func(c Hedge) bool { return c.MinMW == c.MaxMW || !r.decides("hedges") })
+	if len(free) > mostNamed {
+		actions, free = append(actions, fmt.Sprintf("hold %d contracts as in the table of hedges", len(free))), nil
+	}
+	for _, c := range free {
+		actions = append(actions, fmt.Sprintf("hold %q at %s (as written, %s)", c.Name, position(c.MW), position(c.WrittenMW)))
+	}
+	markups := slices.DeleteFunc(column(r.Offers, Offer.markup), math.IsNaN)
+	if len(markups) > 0 {
+		least, most := report.Percent(slices.Min(markups), 0), report.Percent(slices.Max(markups), 0)
+		switch {
+		case least != most:
+			actions = append(actions, fmt.Sprintf("offer at mark-ups of %s to %s over cost", least, most))
+		case most != "0%":
+			actions = append(actions, fmt.Sprintf("offer at a mark-up of %s over cost", most))
+		default:
+			actions = append(actions, "offer at about cost")
+		}
+	}
+	if r.Schedules != nil {
+		actions = append(actions, "run "+plural(len(r.Schedules), "unit")+" to a fixed schedule")
+	}
+	return actions
+}
+
 func (r *Optimization) leadWithGain(page *report.Page) {
 	s, before, after := r.Baseline.scale(), r.Baseline, r.Optimized
-	page.Lead("With the decision, the mean result over %s goes from %s to %s, and the mean of the worst %s of scenarios (CVaR) from %s to %s.",
+	page.Lead("The mean result over %s goes from %s to %s, and the mean of the worst %s of scenarios (CVaR) from %s to %s.",
 		plural(r.Hours, "hour"), s.outcome(before.MeanLoss), s.outcome(after.MeanLoss), report.Level(1-r.Goal.Level), s.outcome(before.CVaR), s.outcome(after.CVaR))
 	page.Headlines = after.headlines("", r.Goal)
 	for i, written := range before.headlines("", r.Goal) {
@@ -83,10 +115,10 @@ func (r *Optimization) finding() string {
 	}
 	s := r.Baseline.scale()
 	text += fmt.Sprintf(", and %s. Against the study as written, %s", judged, s.describeChange(r.FromBaseline.Objective))
-	if r.decides("offers") || r.decides("schedule") {
+	if (r.decides("offers") || r.decides("schedule")) && r.CostBased.Objective != r.Baseline.Objective {
 		text += " Against cost-based offers with the same hedges, " + s.describeChange(r.FromCostBased.Objective)
 	}
-	return text
+	return text + " " + r.Goal.describe()
 }
 
 func (r *Optimization) hedgeTable() *report.Table {
@@ -167,7 +199,7 @@ func (r *Optimization) scheduleTable() *report.Table {
 
 func (r *Optimization) scoreTable() *report.Table {
 	s := r.Baseline.scale()
-	t := &report.Table{Title: "Scores", Header: []string{"", "Objective", "Mean loss", "CVaR " + report.Level(r.Goal.Level)}, Note: r.Goal.describe()}
+	t := &report.Table{Title: "Scores", Header: []string{"", "Objective", "Mean loss", "CVaR " + report.Level(r.Goal.Level)}}
 	for _, strategy := range r.strategies() {
 		t.Add(strategy.Name, s.of(strategy.Objective), s.of(strategy.MeanLoss), s.of(strategy.CVaR))
 	}

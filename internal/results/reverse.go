@@ -41,7 +41,7 @@ func (r *Stresses) SetReverse(setting string, limit float64, found *stress.Rever
 }
 
 func (r *Reverse) finding(s scale) string {
-	start := fmt.Sprintf("With %s at %s, empirical CVaR at %s is %s", r.Setting, plain(r.Start.Value), report.Level(r.Level), s.of(number(r.Start.CVaR)))
+	start := fmt.Sprintf("With %s at %s, empirical CVaR at %s is %s", r.Setting, plain(r.Start.Value), report.Level(r.Level), s.outcome(number(r.Start.CVaR)))
 	if r.Start.CVaR >= r.Limit {
 		return fmt.Sprintf("%s, which is already past the limit of %s.", start, plain(r.Limit))
 	}
@@ -56,7 +56,7 @@ func (r *Reverse) finding(s scale) string {
 		sentences = append(sentences, fmt.Sprintf("It reaches the limit of %s when %s %s to %s.", plain(r.Limit), r.Setting, direction(p), report.Amount(p.Value)))
 	}
 	for _, p := range r.Ends {
-		sentences = append(sentences, fmt.Sprintf("It does not reach %s as %s %s: at %s it is %s.", plain(r.Limit), r.Setting, direction(p), plain(p.Value), s.of(number(p.CVaR))))
+		sentences = append(sentences, fmt.Sprintf("It does not reach the limit of %s as %s %s: at %s it is %s.", plain(r.Limit), r.Setting, direction(p), plain(p.Value), s.outcome(number(p.CVaR))))
 	}
 	return strings.Join(sentences, " ")
 }

@@ -108,6 +108,9 @@ func (r *Risk) nearest(wanted float64) Level {
 	return best
 }
 
+// beyond returns how many of the losses lie past a level.
+func (r *Risk) beyond(l Level) float64 { return float64(r.analysis.N)*(1-l.Level) + 1e-9 }
+
 // finding completes a sentence, and sums the risk up at one level in plain words.
 func (r *Risk) finding(level float64, of string) string {
 	s, l := r.scale(), r.nearest(level)
@@ -147,7 +150,8 @@ func (s scale) headline(label string, loss number, detail string) report.Headlin
 	return report.Headline{Label: label, Value: strings.ToUpper(value[:1]) + value[1:], Detail: detail}
 }
 
-// headlines gives the mean, the measures at one level, and CVaR at the highest.
+// headlines gives the mean, the measures at one level, and CVaR at the highest
+// level that rests on more than a few scenarios.
 func (r *Risk) headlines(level float64) []report.Headline {
 	s, l := r.scale(), r.nearest(level)
 	cvar := func(l Level) report.Headline {
@@ -155,7 +159,13 @@ func (r *Risk) headlines(level float64) []report.Headline {
 	}
 	all := []report.Headline{s.headline("Mean", r.MeanLoss, "over "+plural(r.analysis.N, "scenario")),
 		s.headline("VaR "+report.Level(l.Level), l.VaR, "where the worst "+report.Level(1-l.Level)+" begin"), cvar(l)}
-	if highest := r.nearest(1); highest.Level > l.Level {
+	highest := l
+	for _, other := range r.Levels {
+		if other.Level > highest.Level && r.beyond(other) >= 10 {
+			highest = other
+		}
+	}
+	if highest.Level > l.Level {
 		all = append(all, cvar(highest))
 	}
 	return all

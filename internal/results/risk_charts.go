@@ -72,8 +72,11 @@ func (r *Risk) distribution(sample lossSample, level float64, unit priceUnit) fi
 	c.Upright(chart.Pen{Name: "Mean " + s.of(r.MeanLoss), Colour: chart.Ink, Thin: true}, float64(r.MeanLoss))
 	c.Upright(chart.Pen{Name: "VaR " + s.of(l.VaR), Colour: chart.Orange, Dashed: true}, float64(l.VaR))
 	c.Upright(chart.Pen{Name: "CVaR " + s.of(l.CVaR), Colour: chart.Orange}, float64(l.CVaR))
-	return c.Figure("Distribution of the loss", fmt.Sprintf("Negative is a profit. The worst %s are in orange, out to the worst of all, %s. A bar that holds even one scenario is drawn high enough to see.",
-		report.Level(1-l.Level), s.outcome(r.MaxLoss)))
+	caption := fmt.Sprintf("Negative is a profit. The worst %s are in orange, out to %s. Even a bar of one scenario is drawn high enough to see.", report.Level(1-l.Level), s.outcome(r.MaxLoss))
+	if !x.Linear() {
+		caption += " Bars further out cover wider ranges."
+	}
+	return c.Figure("Distribution of the loss", caption)
 }
 
 // binEdges covers least to most with bins of one width on paper, one of which starts at anchor.
@@ -96,6 +99,11 @@ func (r *Risk) byLevel(title string, unit priceUnit) figures {
 		return nil
 	}
 	rows := slices.SortedFunc(slices.Values(r.Levels), func(a, b Level) int { return cmp.Compare(a.Level, b.Level) })
+	// Past the last scenario, an empirical figure only repeats the largest loss.
+	seen := slices.DeleteFunc(slices.Clone(rows), func(l Level) bool { return r.beyond(l) < 1 })
+	if r.Tail == nil {
+		rows = seen
+	}
 	levels := column(rows, func(l Level) float64 { return l.Level })
 	cvar, high := column(rows, func(l Level) number { return l.CVaR }), column(rows, func(l Level) number { return l.CVaRHigh })
 	c := chart.New(chart.Levels("Confidence level", levels), chart.Axis{Label: unit.money("CVaR")})
@@ -106,7 +114,10 @@ func (r *Risk) byLevel(title string, unit priceUnit) figures {
 		c.Line(chart.Pen{Name: "EVT", Colour: chart.Orange}, levels, cvar)
 		caption = "CVaR is the mean of the losses beyond each level: from the fitted tail (EVT), from the scenarios alone, and from a normal law with their mean and spread."
 	}
-	c.Dots(chart.Pen{Name: "Empirical", Colour: chart.Blue}, levels, column(rows, func(l Level) number { return l.EmpiricalCVaR }))
+	c.Dots(chart.Pen{Name: "Empirical", Colour: chart.Blue}, levels[:len(seen)], column(seen, func(l Level) number { return l.EmpiricalCVaR }))
+	if len(seen) < len(r.Levels) {
+		caption += " There are too few scenarios for an empirical figure at the highest level."
+	}
 	if slices.Contains(cvar, math.Inf(1)) {
 		caption += " EVT CVaR is infinite, so it cannot be drawn."
 	} else if slices.Contains(high, math.Inf(1)) {
@@ -215,7 +226,7 @@ func changes(title, label, caption string, bars []chart.Bar) figures {
 	}
 	caption += " Whiskers are 95% intervals."
 	if len(bars) > mostBars {
-		caption += fmt.Sprintf(" These are the first %d of %s.", mostBars, report.Count(len(bars)))
+		caption += fmt.Sprintf(" Only the first %d are drawn.", mostBars)
 	}
 	return chart.Bars(chart.Axis{Label: label}, bars[:min(len(bars), mostBars)]).Figure(title, caption)
 }

@@ -184,12 +184,6 @@ func (r *Run) Page() *report.Page {
 		}
 		r.Book.show(page, s, r.Explained)
 	}
-	if r.Objective != nil && r.sim.HasCompany() {
-		page.Say("The study's objective, which 'bidsim optimize' minimises, is %s.", s.of(*r.Objective))
-	}
-	for i, a := range r.Anchors {
-		page.Say("To meet quote %d, at %s, the model's prices were %s.", i+1, plain(a.Quote), a.describe())
-	}
 	if r.Periods != nil {
 		page.Show(r.periodTable(s))
 	}
@@ -198,6 +192,12 @@ func (r *Run) Page() *report.Page {
 	}
 	if r.Explained != nil {
 		r.Explained.show(page, s)
+	}
+	if r.Objective != nil && r.sim.HasCompany() {
+		page.Say("The study's objective, which 'bidsim optimize' minimises, is %s.", s.of(*r.Objective))
+	}
+	for i, a := range r.Anchors {
+		page.Say("To meet quote %d, at %s, the model's prices were %s.", i+1, plain(a.Quote), a.describe())
 	}
 	page.Warn(r.Warnings)
 	return page

@@ -48,6 +48,8 @@ type Setting struct {
 
 	sim  *sim.Study
 	past func() *models.History
+	// synthetic is true if any study in the result has synthetic prices.
+	synthetic bool
 	// shared holds the warnings that several strategies or stresses may have in common.
 	shared map[string]*sharedWarning
 }
@@ -63,7 +65,7 @@ func NewSetting(call Invocation, s *study.Study) (Setting, error) {
 	setting := Setting{
 		Format: Format, Invocation: call, Study: s.Name, Scenarios: s.Sim.Scenarios, Hours: s.Sim.Window(0).Len(),
 		Start: s.Sim.Start.Format(time.RFC3339), Seed: s.Sim.Seed, Source: s.Source,
-		Inputs: []Input{}, Warnings: append([]string{}, s.Warnings...), sim: s.Sim, past: s.Past,
+		Inputs: []Input{}, Warnings: append([]string{}, s.Warnings...), sim: s.Sim, past: s.Past, synthetic: s.Source.Synthetic,
 	}
 	if !clocksMayChange(s.Sim) {
 		setting.Warnings = withoutZoneWarning(s.Warnings)
@@ -96,23 +98,6 @@ func Digest(path string) (string, error) {
 	hash := sha256.New()
 	_, err = io.Copy(hash, file)
 	return hex.EncodeToString(hash.Sum(nil)), err
-}
-
-// page starts a result's page with the assumptions.
-func (s *Setting) page(subject string) *report.Page {
-	page := &report.Page{Title: subject + ": " + s.Study}
-	if s.Source.Synthetic {
-		page.Notice = "Synthetic prices. They come from a built-in history that is no real market's, so these figures only show the method."
-	}
-	page.Assume(s.table())
-	if len(s.Inputs) > 0 {
-		files := &report.Table{Title: "Files read", Header: []string{"File", "SHA-256"}, TextColumns: []int{1}, ReportOnly: true}
-		for _, input := range s.Inputs {
-			files.Add(input.Path, input.SHA256)
-		}
-		page.Assume(files)
-	}
-	return page
 }
 
 // table lists the assumptions.

@@ -138,6 +138,7 @@ func (r *Stresses) Page() *report.Page {
 		page.Lead("%s", r.Reverse.finding(r.Base.scale()))
 	default:
 		r.lead(page)
+		assumeInReport(page, r.stressDefinitions())
 		for _, s := range r.Stresses {
 			page.Show(r.stressTable(s))
 		}

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/bidsim/bidsim/internal/chart"
@@ -70,7 +71,10 @@ func (r *Stresses) outageFigures() figures {
 		var bars []chart.Bar
 		s := scaleOfChanges(feasible, effect)
 		for _, c := range feasible {
-			bars = append(bars, s.changeBar(c.Name, effect(c)))
+			// Most outages change nothing that the decimals show.
+			if s.of(effect(c).Value) != s.of(0) {
+				bars = append(bars, s.changeBar(c.Name, effect(c)))
+			}
 		}
 		return changes(title, label, caption, bars)
 	}
@@ -84,12 +88,15 @@ func (r *Stresses) outageFigures() figures {
 
 func (r *Reverse) figure(unit priceUnit) figures {
 	value, cvar := func(p Probe) float64 { return p.Value }, func(p Probe) float64 { return p.CVaR }
-	c := chart.New(chart.Axis{Label: "The setting " + r.Setting}, chart.Axis{Label: unit.money("CVaR at " + report.Level(r.Level))})
+	// The search strides ever wider, so the axes are finest around its start.
+	span := func(values []float64) float64 { return slices.Max(values) - slices.Min(values) }
+	c := chart.New(chart.Around("The setting "+r.Setting, r.Start.Value, max(math.Abs(r.Start.Value), 1), span(column(r.tried, value))),
+		chart.Around(unit.money("CVaR"), r.Start.CVaR, 2*math.Abs(r.Limit-r.Start.CVaR), span(column(r.tried, cvar))))
 	c.Wide = true
 	c.Level(chart.Pen{Name: "Limit", Colour: chart.Orange, Dashed: true}, r.Limit)
 	c.Line(chart.Pen{Name: "CVaR", Colour: chart.Blue}, column(r.tried, value), column(r.tried, cvar))
 	c.Dots(chart.Pen{Colour: chart.Blue, Thin: true}, column(r.tried, value), column(r.tried, cvar))
 	c.Dots(chart.Pen{Name: "Unstressed", Colour: chart.Ink}, []float64{r.Start.Value}, []float64{r.Start.CVaR})
 	c.Dots(chart.Pen{Name: "Reaches the limit", Colour: chart.Orange}, column(r.Crossings, value), column(r.Crossings, cvar))
-	return c.Figure("CVaR as "+r.Setting+" moves", "Each dot is a run of the study on the same draws, and straight lines join them.")
+	return c.Figure("CVaR at "+report.Level(r.Level)+" as "+r.Setting+" moves", "Each dot is a run of the study on the same draws, and straight lines join them.")
 }

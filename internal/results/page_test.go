@@ -1,0 +1,39 @@
+package results
+
+import (
+	"slices"
+	"testing"
+	"time"
+
+	"github.com/bidsim/bidsim/models/evt"
+	"github.com/bidsim/bidsim/sim"
+)
+
+func TestASharedWarningIsSaidOnce(t *testing.T) {
+	var s Setting
+	s.warnAbout("as written", "Too few.")
+	s.warn("Clipped.")
+	s.warnAbout("optimised", "Heavy.", "Too few.")
+	if want := []string{"as written, optimised: Too few.", "Clipped.", "optimised: Heavy."}; !slices.Equal(s.Warnings, want) {
+		t.Errorf("got %q", s.Warnings)
+	}
+}
+
+func TestWithoutATailThereIsOneEmpiricalColumn(t *testing.T) {
+	risk := newRisk(must(evt.Analyze(t.Context(), []float64{1000, 2000, 3000, 4000}, evt.Options{Levels: []float64{0.5, 0.999}})))
+	table := risk.table("")
+	if row := table.Rows[1]; !slices.Equal(table.Header, []string{"Level", "", "Empirical", "95% interval", "Normal"}) || len(row) != 5 || row[2] != "3,500" || row[4] != "3,530" {
+		t.Errorf("got %q, %q", table.Header, table.Rows)
+	}
+	if headlines := risk.headlines(0.5); len(headlines) != 3 {
+		t.Errorf("four losses cannot headline CVaR at 99.9%%: %v", headlines)
+	}
+}
+
+func TestAMissingZoneMattersOnlyNearAClockChange(t *testing.T) {
+	for hours, want := range map[int]bool{168: false, 2 * 168: true} {
+		if got := clocksMayChange(&sim.Study{Start: time.Date(2025, time.February, 20, 0, 0, 0, 0, time.UTC), Hours: hours}); got != want {
+			t.Errorf("%d hours from 20 February: %v", hours, got)
+		}
+	}
+}
