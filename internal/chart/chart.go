@@ -137,7 +137,8 @@ func (c *Chart) svg(width vg.Length) template.HTML {
 	var file strings.Builder
 	_, _ = canvas.WriteTo(&file) // a Builder never fails
 	// The canvas escapes all text. Its XML prologue has no place in HTML.
-	return template.HTML(file.String()[strings.Index(file.String(), "<svg"):])
+	_, drawing, _ := strings.Cut(file.String(), "<svg")
+	return template.HTML("<svg" + drawing)
 }
 
 // middle centres digits, which text.YCenter sets a little low.

@@ -182,7 +182,7 @@ func (r *Run) Page() *report.Page {
 		if r.Hourly != nil {
 			page.Show(r.Hourly.table())
 		}
-		r.Book.show(page, s, r.Explained)
+		r.show(page, s, r.Explained)
 	}
 	if r.Periods != nil {
 		page.Show(r.periodTable(s))
