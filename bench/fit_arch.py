@@ -1,8 +1,5 @@
 """Time one AR(1)-GARCH(1,1) skewed-t fit on 2,000 days in bidsim and in arch.
 
-    micromamba create -y -p .peers -c conda-forge python=3.10 arch-py
-    .peers/bin/python bench/fit_arch.py
-
 Both start the variance from the least-squares residual variance, so that their
 likelihoods are the same function. Times are CPU times. The exit status is 1 if
 bidsim's likelihood is the worse.
@@ -10,31 +7,25 @@ bidsim's likelihood is the worse.
 
 import csv
 import os
-import re
-import resource
-import subprocess
 import sys
-import tempfile
 import time
-from pathlib import Path
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # idle threads would count against arch
 
 import numpy as np
 from arch import __version__ as arch_version
 from arch import arch_model
-from numpy.typing import NDArray
+from common import SHARED, Array, go_metrics
 
-ROOT = Path(__file__).resolve().parent.parent
 DAYS = 2000
 
 
-def read_series() -> NDArray[np.float64]:
-    with open(ROOT.parent / "shared/reference/stats/daily.csv", newline="") as file:
+def read_series() -> Array:
+    with open(SHARED / "reference/stats/daily.csv", newline="") as file:
         return np.array([float(row["y"]) for row in csv.DictReader(file)])[:DAYS]
 
 
-def time_arch(y: NDArray[np.float64], fits: int = 30) -> tuple[float, float]:
+def time_arch(y: Array, fits: int = 30) -> tuple[float, float]:
     """Return the seconds that one fit takes, and its log-likelihood."""
     variance = float(np.var(y[1:] - np.polyval(np.polyfit(y[:-1], y[1:], 1), y[:-1])))
 
@@ -49,20 +40,9 @@ def time_arch(y: NDArray[np.float64], fits: int = 30) -> tuple[float, float]:
     return (time.process_time() - start) / fits, likelihood
 
 
-def time_bidsim(fits: int = 300) -> tuple[float, float]:
-    """The same for the Go benchmark, whose start-up counts against it."""
-    with tempfile.TemporaryDirectory() as folder:
-        program = str(Path(folder) / "garch.test")
-        subprocess.run(["go", "test", "-c", "-o", program, "./models/garch"], cwd=ROOT, check=True)
-        flags = ["-test.run=^$", "-test.bench=SkewedTFit", f"-test.benchtime={fits}x", "-test.cpu=1"]
-        before = resource.getrusage(resource.RUSAGE_CHILDREN)
-        output = subprocess.run([program, *flags], check=True, capture_output=True, text=True).stdout
-        after = resource.getrusage(resource.RUSAGE_CHILDREN)
-    likelihood = re.search(r"(\S+) 1e-4loglik", output)
-    if likelihood is None:
-        sys.exit(f"the Go benchmark did not run:\n{output}")
-    seconds = after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
-    return seconds / fits, float(likelihood[1]) / 1e4
+def time_bidsim() -> tuple[float, float]:
+    figures = go_metrics("./models/garch", "SkewedTFit")
+    return figures["CPU-ms"] / 1000, figures["1e-4loglik"] / 1e4
 
 
 def main() -> int:

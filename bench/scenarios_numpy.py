@@ -1,8 +1,7 @@
-"""Time hourly scenarios of the default price model, garch-evt, in vectorised NumPy.
+"""Time hourly scenarios of the default price model, garch-evt, in vectorised NumPy and in bidsim.
 
     bidsim fit prices.csv --out model.json
     python bench/scenarios_numpy.py model.json
-    go test ./models/garch -run '^$' -bench Sample/default
 
 It reads a model fitted to an hourly history with load, and does bidsim's work
 with bidsim's shortcuts: tabulated quantiles, and batches that stay in the cache.
@@ -19,9 +18,9 @@ from statistics import NormalDist
 from typing import Any
 
 import numpy as np
+from common import Array, go_metrics
 from numpy.typing import NDArray
 
-Array = NDArray[np.float64]
 Index = NDArray[np.intp]
 
 DAYS, BATCH, LAGS = 7, 2000, 7
@@ -211,7 +210,9 @@ def main() -> int:
     start = time.process_time()
     for _ in range(batches):
         model.sample(rng, price, load)
-    print(f"NumPy {np.__version__}: {1e9 * (time.process_time() - start) / (batches * price.size):.2f} ns/hour")
+    theirs = 1e9 * (time.process_time() - start) / (batches * price.size)
+    ours = go_metrics("./models/garch", "Sample/default")["ns/hour"]
+    print(f"NumPy {theirs:.2f} ns, bidsim {ours:.2f} ns a simulated hour: {theirs / ours:.1f} times as fast")
     return int(args.check is not None and not agrees(model, args.check))
 
 

@@ -8,6 +8,7 @@ import (
 	"github.com/bidsim/bidsim/grid/market"
 	"github.com/bidsim/bidsim/internal/cputime"
 	"github.com/bidsim/bidsim/internal/highs/highstest"
+	"github.com/bidsim/bidsim/internal/refdata"
 	"github.com/bidsim/bidsim/models/evt"
 	"github.com/bidsim/bidsim/sim"
 	"github.com/bidsim/bidsim/sim/study"
@@ -85,9 +86,23 @@ func BenchmarkMemory(b *testing.B) {
 	for b.Loop() {
 		wholeRun(b, study.DefaultExample, sim.Options{}, "simulation.scenarios=1000000")
 	}
+	reportMemory(b)
+}
+
+func reportMemory(b *testing.B) {
 	var stats runtime.MemStats
 	runtime.ReadMemStats(&stats)
 	b.ReportMetric(float64(stats.Sys)/1e6, "MB")
+}
+
+// BenchmarkLargeNetworkMemory runs 100 days on 2,000 buses, with outages on every unit.
+func BenchmarkLargeNetworkMemory(b *testing.B) {
+	for b.Loop() {
+		perHour := wholeRun(b, "planner", sim.Options{}, "network.case="+refdata.Path(b, "data/grid/case_ACTIVSg2000.m"), "network.hub_bus=", "network.tie_mw=1200",
+			"network.cost_scale=1", "network.load_scale=1", "prices.model=garch-evt", "simulation.scenarios=100", "simulation.hours=24")
+		b.ReportMetric(1e6*perHour, "us/clearing")
+	}
+	reportMemory(b)
 }
 
 // BenchmarkOwnPlants runs 100,000 months of a self-committing plant and a wind farm.

@@ -50,6 +50,7 @@ func commands(con *console) []*cli.Command {
 		benchmarkCommand(con),
 		papersCommand(con),
 		setupCommand(con),
+		completionCommand(con),
 	}
 }
 

@@ -37,18 +37,18 @@ func stressCommand(con *console) *cli.Command {
 		Description: "Runs the study and each of its [[stress]] tables, and shows the paired differences.\n" +
 			"--n-1 and --reverse work on the plain study, or under the stress that --only names." + examples(
 			"bidsim stress study.toml --out stressed",
-			"bidsim stress study.toml --n-1 --rank unserved",
+			"bidsim stress study.toml --n-1 --rank-by unserved",
 			"bidsim stress study.toml --reverse price_scale --cvar-limit 100000 --only 'cold snap'"),
 		Flags: slices.Concat(o.output.flags("summary.json and report.html"), []cli.Flag{
 			&cli.StringSliceFlag{Name: "only", Usage: "run just the stress `NAME`; repeatable", Destination: &o.only},
 			&cli.BoolFlag{Name: "n-1", Usage: "rank every single line and unit outage", Destination: &o.contingencies, DisableDefaultText: true},
-			&cli.StringFlag{Name: "rank", Usage: "rank outages by `MEASURE`: cvar or unserved", DefaultText: "cvar, if there is a company", Destination: &o.rank},
+			&cli.StringFlag{Name: "rank-by", Usage: "rank outages by `MEASURE`: cvar or unserved", DefaultText: "cvar, if there is a company", Destination: &o.rank},
 			&cli.StringFlag{Name: "reverse", Usage: "find how far a stress's `SETTING` must move for CVaR to reach --cvar-limit", Destination: &o.reverse},
 			&cli.Float64Flag{Name: "cvar-limit", Usage: "the `LOSS` that --reverse looks for", DefaultText: "none", Action: func(_ *cli.Context, x float64) error {
 				o.limit = &x
 				return nil
 			}},
-			// A model's --rank ranks its laws, which only 'fit' shows.
+			// A model's --rank-by ranks its laws, which only 'fit' shows.
 		}, slices.DeleteFunc(o.flags(), func(flag cli.Flag) bool { return flag.Names()[0] == "rank" })),
 		Action: func(c *cli.Context) error {
 			path, err := optionalStudy(c)
@@ -69,7 +69,7 @@ func (o *stressOptions) check() error {
 	case (o.reverse != "") != (o.limit != nil) || o.limit != nil && !(math.Abs(*o.limit) < math.Inf(1)):
 		return invalid.Errorf("a reverse test needs both --reverse SETTING and --cvar-limit LOSS")
 	case o.rank != "" && (!o.contingencies || o.rank != results.RankByCVaR && o.rank != results.RankByUnserved):
-		return invalid.Errorf("--rank goes with --n-1, and is cvar or unserved")
+		return invalid.Errorf("--rank-by goes with --n-1, and is cvar or unserved")
 	case o.searches() && len(o.only.Value()) > 1:
 		return invalid.Errorf("--n-1 and --reverse work under one stress at most: give --only once")
 	}
@@ -82,7 +82,7 @@ func (o *stressOptions) stresses(ctx context.Context, s *study.Study) ([]study.S
 	case o.contingencies && len(s.Sim.Units) == 0 && !s.Sim.Clears():
 		return nil, invalid.Errorf("the study has no unit and no network, so --n-1 has nothing to take out")
 	case o.rank == results.RankByUnserved && !s.Sim.Clears():
-		return nil, invalid.Errorf("--rank unserved needs a network to clear: rank by cvar")
+		return nil, invalid.Errorf("--rank-by unserved needs a network to clear: rank by cvar")
 	case (o.reverse != "" || o.rank == results.RankByCVaR) && !s.Sim.HasCompany():
 		return nil, invalid.Errorf("the study has no owned unit and no contract, so its CVaR is always zero: set owned = true on a unit")
 	case o.searches() && len(o.only.Value()) == 0:

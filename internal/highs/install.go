@@ -40,5 +40,6 @@ func manualSteps() string {
 	return fmt.Sprintf(`To get HiGHS, do one of these:
   - install micromamba (https://mamba.readthedocs.io), then run 'bidsim setup' again;
   - get HiGHS 1.11 or later as a shared library (https://highs.dev), and put
-    %s beside the bidsim program or set %s to its path.`, libraryName(), EnvVar)
+    %s beside the bidsim program or set %s to its path.
+Until then every command but 'optimize' works, on the built-in solver.`, libraryName(), EnvVar)
 }

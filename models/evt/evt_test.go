@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/integrate/quad"
 	"pgregory.net/rapid"
 
+	"github.com/bidsim/bidsim/internal/cputime"
 	"github.com/bidsim/bidsim/internal/refdata"
 )
 
@@ -245,5 +246,24 @@ func TestMeanExcessIsLinearUnderAParetoLaw(t *testing.T) {
 	}
 	for _, e := range table {
 		near(t, "mean excess", e.Mean, (1+0.2*e.Threshold)/0.8, 4*e.StdErr)
+	}
+}
+
+func BenchmarkFitGPD(b *testing.B) {
+	excesses := make([]float64, 500)
+	for i := range excesses {
+		excesses[i] = GPD{0.3, 2}.Quantile((float64(i) + 0.5) / 500)
+	}
+	for _, e := range []Estimator{LikelihoodMoment, MaximumLikelihood, WeightedMoments} {
+		b.Run(string(e), func(b *testing.B) {
+			var fit GPD
+			seconds := cputime.Of(func() {
+				for b.Loop() {
+					fit, _ = FitGPD(excesses, e)
+				}
+			})
+			b.ReportMetric(1e6*seconds/float64(b.N), "CPU-us")
+			b.ReportMetric(fit.Xi, "xi")
+		})
 	}
 }

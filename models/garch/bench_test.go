@@ -4,6 +4,7 @@ import (
 	"math/rand/v2"
 	"testing"
 
+	"github.com/bidsim/bidsim/internal/cputime"
 	"github.com/bidsim/bidsim/internal/refdata"
 	"github.com/bidsim/bidsim/internal/synthetic"
 	"github.com/bidsim/bidsim/models"
@@ -17,9 +18,12 @@ func BenchmarkSkewedTFit(b *testing.B) {
 		o.Transform, o.AR, o.Weekdays, o.Law, o.Body, o.Tails = "price", 1, "none", "hansen", "law", "none"
 	})
 	var m *Model
-	for b.Loop() {
-		m = mustFit(b, h, 2000, o)
-	}
+	seconds := cputime.Of(func() {
+		for b.Loop() {
+			m = mustFit(b, h, 2000, o)
+		}
+	})
+	b.ReportMetric(1e3*seconds/float64(b.N), "CPU-ms")
 	// The testing package would round a log-likelihood to four digits.
 	b.ReportMetric(1e4*m.Summary().LogLikelihood, "1e-4loglik")
 }
@@ -37,10 +41,12 @@ func BenchmarkSample(b *testing.B) {
 			sampler, path := mustFit(b, synthetic.History(), 728, variants()[name]).Sampler(7), models.NewPath(7)
 			rng := rand.New(rand.NewPCG(1, 0))
 			b.ReportAllocs()
-			for b.Loop() {
-				sampler.Sample(rng, path)
-			}
-			b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(b.N*len(path.Price)), "ns/hour")
+			seconds := cputime.Of(func() {
+				for b.Loop() {
+					sampler.Sample(rng, path)
+				}
+			})
+			b.ReportMetric(1e9*seconds/float64(b.N*len(path.Price)), "ns/hour")
 		})
 	}
 }

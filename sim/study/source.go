@@ -54,6 +54,8 @@ const (
 
 	defaultScenarios      = 100_000
 	defaultPilotScenarios = 20_000
+	// An anchor's sampling error moves every price, so it gets a longer pilot.
+	anchoredPilotScenarios = 100_000
 )
 
 // replacePrices tells a history from a model or scenarios by what the file is.
@@ -164,7 +166,9 @@ func zoneNamed(name string) (*time.Location, error) {
 
 func (s *Study) useModel(zone *time.Location) error {
 	t := &s.file.Simulation
-	s.Sim.Generator = s.fitted.Model
+	if s.Sim.Generator = s.fitted.Model; s.file.Quotes != nil {
+		orDefault(&t.PilotScenarios, anchoredPilotScenarios)
+	}
 	s.Sim.Scenarios, s.Sim.PilotScenarios = orDefault(&t.Scenarios, defaultScenarios), orDefault(&t.PilotScenarios, defaultPilotScenarios)
 	s.Source.Model, s.Source.From, s.Source.To = s.fitted.Spec.Model, s.fitted.From.Format(time.DateOnly), s.fitted.To.Format(time.DateOnly)
 	for _, warning := range s.fitted.Warnings {
