@@ -19,13 +19,12 @@ func (w *worker) settle() {
 	for i := range w.study.Contracts {
 		w.settleContract(&w.study.Contracts[i], &a.Contracts[i])
 	}
+	// The loss has a sum of its own, so that the calendar cannot change its rounding.
+	a.Loss = sum(loss)
 	for i, month := range w.months {
-		hours, sum := month.within(w.Span), 0.0
-		for hour := hours.First; hour < hours.End; hour++ {
-			sum += a.HourlyLoss[hour]
+		if hours := month.within(w.Span); hours.Len() > 0 {
+			a.Months[i] = sum(a.HourlyLoss[hours.First:hours.End])
 		}
-		a.Months[i] = sum
-		a.Loss += sum
 	}
 }
 
@@ -120,6 +119,19 @@ func (w *worker) settleSystem() {
 		ServedMWh: served, UnservedMWh: unserved, ConsumerCost: paid, CongestionRent: rent,
 		LossOfLoadHours: float64(shedding), TieFullHours: float64(tieFull), PriceSettingHours: float64(priceSetting),
 	}
+}
+
+// sum keeps four running totals, so that no addition waits for the last. Unlike
+// gonum's, its rounding does not depend on where the slice lies in memory.
+func sum(values []float64) float64 {
+	var a, b, c, d float64
+	for ; len(values) >= 4; values = values[4:] {
+		a, b, c, d = a+values[0], b+values[1], c+values[2], d+values[3]
+	}
+	for _, value := range values {
+		a += value
+	}
+	return (a + b) + (c + d)
 }
 
 func count(yes bool) int {

@@ -91,7 +91,7 @@ func (w *worker) run(ctx context.Context, k int) (*Account, error) {
 }
 
 func (w *worker) clipPrices() {
-	a, sum := w.account, 0.0
+	a := w.account
 	for _, p := range w.periods {
 		hours := p.within(w.Span)
 		prices := w.Price[hours.First:hours.End]
@@ -103,10 +103,9 @@ func (w *worker) clipPrices() {
 				prices[i] = p.rules.Floor
 				a.FlooredHours++
 			}
-			sum += prices[i]
 		}
 	}
-	a.Hours, a.HubPrice, a.BoundedDays = float64(w.Len()), sum/float64(w.Len()), float64(w.boundedDays)
+	a.Hours, a.HubPrice, a.BoundedDays = float64(w.Len()), sum(w.Price[w.First:w.End])/float64(w.Len()), float64(w.boundedDays)
 }
 
 func (w *worker) priceFuel(unit int) {

@@ -155,7 +155,7 @@ func strategyFiles(p optimize.Problem) []string {
 }
 
 func decisionFiles(s *study.Study, d *optimize.Decision) []outfile.File {
-	revision := study.Revision{Contracts: d.Study.Contracts}
+	revision := study.Revision{Contracts: d.Study.Contracts, Goal: &s.Optimize.Goal}
 	if d.Stopped != nil {
 		revision.Comment = "The search stopped early: these are the best decisions found so far."
 	}

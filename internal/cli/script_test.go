@@ -1,11 +1,13 @@
 package cli
 
 import (
+	"fmt"
 	"os"
 	"testing"
 
 	"github.com/rogpeppe/go-internal/testscript"
 
+	"github.com/bidsim/bidsim/internal/highs"
 	"github.com/bidsim/bidsim/internal/refdata"
 )
 
@@ -22,12 +24,25 @@ func TestScriptsOnRealData(t *testing.T) {
 }
 
 func runScripts(t *testing.T, dir, shared string) {
+	// Scripts have no home folder, so they are told where HiGHS is.
+	lib, missing := highs.Load()
+	if missing != nil && os.Getenv("CI") != "" {
+		t.Fatal(missing)
+	}
 	testscript.Run(t, testscript.Params{
 		Dir:                 dir,
 		RequireExplicitExec: true,
 		Setup: func(env *testscript.Env) error {
-			env.Setenv("SHARED", shared)
+			if env.Setenv("SHARED", shared); missing == nil {
+				env.Setenv(highs.EnvVar, lib.Path)
+			}
 			return nil
+		},
+		Condition: func(name string) (bool, error) {
+			if name != "highs" {
+				return false, fmt.Errorf("there is no condition %q", name)
+			}
+			return missing == nil, nil
 		},
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){"exits": exits, "json": jsonField, "sameanswer": sameAnswer},
 	})

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"time"
 
+	"gonum.org/v1/gonum/stat"
+
 	"github.com/bidsim/bidsim/internal/report"
 	"github.com/bidsim/bidsim/sim"
 )
@@ -35,8 +37,8 @@ func (s *Study) Hindsight(r *sim.Result) []string {
 		}
 		if start >= 0 {
 			warnings = append(warnings, fmt.Sprintf(
-				"The fitted window, %s to %s, forgets worse than anything simulated: the %d days from %s averaged %s, and the %s scenario averages %s. %s, or replay it as a stress.",
-				s.Source.From, s.Source.To, days, daily.Date(start).Format(time.DateOnly), report.Amount(record), side.word, report.Amount(side.simulated), s.howToInclude(daily.Date(start))))
+				"The fitted window, %s to %s, leaves out history more extreme than anything simulated: the %d days from %s averaged %s, and the %s scenario averages %s. %s, or replay it as a stress.",
+				s.Source.From, s.Source.To, days, daily.Date(start).Format(time.DateOnly), report.Amount(stat.Mean(daily.Price[start:start+days], nil)), side.word, report.Amount(side.simulated), s.howToInclude(daily.Date(start))))
 		}
 	}
 	return warnings

@@ -7,6 +7,7 @@ import (
 
 	"github.com/pelletier/go-toml/v2"
 
+	"github.com/bidsim/bidsim/optimize"
 	"github.com/bidsim/bidsim/sim"
 )
 
@@ -34,6 +35,8 @@ type Revision struct {
 	// Folder, unless empty, is the absolute path that the study's paths are written
 	// relative to.
 	Folder string
+	// Goal, unless nil, is written for a study that leaves [optimize] to its defaults.
+	Goal *optimize.Goal
 	// Comment, unless empty, is one line to head the file.
 	Comment string
 }
@@ -60,6 +63,9 @@ func (s *Study) Write(w io.Writer, r Revision) error {
 	})
 	for i, c := range r.Contracts {
 		f.Contracts[i].MW, f.Contracts[i].Price = &c.MW, c.Price
+	}
+	if r.Goal != nil && f.Optimize == nil {
+		f.Optimize = &optimizeTable{RiskWeight: &r.Goal.RiskWeight, Level: &r.Goal.Level}
 	}
 	if r.Offers != "" {
 		f.Strategy.Offers = r.Offers
