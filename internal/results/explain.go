@@ -108,7 +108,7 @@ func newWorst(s *sim.Study, scenario int, a *sim.Account) Worst {
 func (e *Explanation) cause(s scale) string {
 	var sentences []string
 	if top := slices.MaxFunc(e.Shares, func(a, b Share) int { return cmp.Compare(a.Loss, b.Loss) }); len(e.Shares) > 1 && top.Loss > 0 {
-		sentences = append(sentences, fmt.Sprintf("the %s %q loses most, %s on average", top.Kind, top.Name, s.of(number(top.Loss))))
+		sentences = append(sentences, fmt.Sprintf(`the %s "%s" loses most, %s on average`, top.Kind, top.Name, s.of(number(top.Loss))))
 	}
 	if hub := e.HubPrice; hub.Tail != hub.Overall {
 		sentences = append(sentences, fmt.Sprintf("the hub price averages %s, against %s overall", report.Amount(hub.Tail), report.Amount(hub.Overall)))
@@ -120,7 +120,7 @@ func (e *Explanation) cause(s scale) string {
 	if sentences == nil {
 		return ""
 	}
-	return "In those scenarios " + strings.Join(sentences, "; ") + "."
+	return "In the worst " + report.Level(1-e.Level) + ", " + strings.Join(sentences, "; ") + "."
 }
 
 func (e *Explanation) show(page *report.Page, s scale) {

@@ -69,7 +69,7 @@ func (r *Optimization) actions() (actions []string) {
 		actions, free = append(actions, fmt.Sprintf("hold %d contracts as in the table of hedges", len(free))), nil
 	}
 	for _, c := range free {
-		actions = append(actions, fmt.Sprintf("hold %q at %s (as written, %s)", c.Name, position(c.MW), position(c.WrittenMW)))
+		actions = append(actions, fmt.Sprintf(`hold "%s" at %s (as written, %s)`, c.Name, position(c.MW), position(c.WrittenMW)))
 	}
 	markups := slices.DeleteFunc(column(r.Offers, Offer.markup), math.IsNaN)
 	if len(markups) > 0 {

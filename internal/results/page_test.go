@@ -2,9 +2,11 @@ package results
 
 import (
 	"slices"
+	"strings"
 	"testing"
 	"time"
 
+	"github.com/bidsim/bidsim/internal/report"
 	"github.com/bidsim/bidsim/models/evt"
 	"github.com/bidsim/bidsim/sim"
 )
@@ -35,5 +37,14 @@ func TestAMissingZoneMattersOnlyNearAClockChange(t *testing.T) {
 		if got := clocksMayChange(&sim.Study{Start: time.Date(2025, time.February, 20, 0, 0, 0, 0, time.UTC), Hours: hours}); got != want {
 			t.Errorf("%d hours from 20 February: %v", hours, got)
 		}
+	}
+}
+
+func TestTheFindingNamesTheLevelThatItExplains(t *testing.T) {
+	r, _ := builtIn(t, "simulation.scenarios=200", "simulation.hours=24", "risk.levels=[0.99]")
+	var text strings.Builder
+	must(0, r.Page().WriteText(&text))
+	if explained := "In the worst " + report.Level(1-r.Explained.Level); !strings.Contains(text.String(), "The worst 1% of") || !strings.Contains(text.String(), explained) {
+		t.Errorf("want %q in:\n%s", explained, &text)
 	}
 }

@@ -165,10 +165,10 @@ func (r *Stresses) lead(page *report.Page) {
 	ranked, s := r.ranked(), r.Base.scale()
 	before, after := r.severity(r.Base), r.severity(ranked[0])
 	if !r.sim.HasCompany() {
-		page.Lead("The hardest stress is %q: mean unserved energy goes from %s MWh to %s MWh.", ranked[0].Name, small(before), small(after))
+		page.Lead(`The hardest stress is "%s": mean unserved energy goes from %s MWh to %s MWh.`, ranked[0].Name, small(before), small(after))
 		return
 	}
-	page.Lead("The hardest stress for the company is %q: the mean of the worst %s of scenarios (CVaR) goes from %s to %s.",
+	page.Lead(`The hardest stress for the company is "%s": the mean of the worst %s of scenarios (CVaR) goes from %s to %s.`,
 		ranked[0].Name, report.Level(1-r.Level), s.outcome(before), s.outcome(after))
 	for _, stressed := range append([]Stressed{r.Base}, ranked[:min(len(ranked), 3)]...) {
 		page.Headlines = append(page.Headlines, s.headline("CVaR "+report.Level(r.Level), r.severity(stressed), stressed.Name))
