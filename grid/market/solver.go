@@ -72,10 +72,10 @@ func (s *Solver) backEnd() lp.Solver {
 	return lp.NewBuiltin()
 }
 
-// callsStayCheap reports whether the solver has had under about a tenth of a second
-// of work, which is two thousand solves on 30 buses. Past that, pivoting from
-// the last hour's basis is the better way to a new one.
+// callsStayCheap reports whether the solver has had under about 30 ms of work,
+// which is some 600 solves on 30 buses. Past that, new bases come from pivoting
+// from the last hour's, at a tenth of the cost.
 func (s *Solver) callsStayCheap(columns int) bool {
-	const budget = 100_000
+	const budget = 30_000
 	return s.solves.Load()*int64(columns) < budget
 }

@@ -12,7 +12,7 @@ type Index[T any] struct {
 	starts []float64 // of the slabs, from -Inf
 	slabs  [][]cell[T]
 	// firstSlab gives, for each bucket of x, the slab in which the bucket starts.
-	firstSlab [buckets + 1]int32
+	firstSlab [buckets + 1]uint16
 }
 
 type cell[T any] struct {
@@ -20,12 +20,12 @@ type cell[T any] struct {
 	value *T
 }
 
-// Buckets cut each octave of x from 1 to 4,096 into 64, by the leading bits of
+// Buckets cut each octave of x from 1 to 4,096 into 128, by the leading bits of
 // its representation. Most then lie within one slab, which spares the search.
 const (
-	bucketShift = 52 - 6
-	bucketOfOne = 1023 << 6
-	buckets     = 12 << 6
+	bucketShift = 52 - 7
+	bucketOfOne = 1023 << 7
+	buckets     = 12 << 7
 )
 
 func bucket(x float64) int {
@@ -38,7 +38,7 @@ func (ix *Index[T]) Find(x, y float64) *T {
 		return nil
 	}
 	b := bucket(x)
-	low, high := ix.firstSlab[b], ix.firstSlab[b+1]
+	low, high := int(ix.firstSlab[b]), int(ix.firstSlab[b+1])
 	for low < high {
 		if middle := (low + high + 1) >> 1; x >= ix.starts[middle] {
 			low = middle
@@ -70,9 +70,12 @@ func (ix *Index[T]) Find(x, y float64) *T {
 // With returns the index with one more rectangle, and about how many bytes more
 // it takes. Rectangles may overlap only by rounding, or by being the same.
 func (ix *Index[T]) With(x, y Range, value *T) (next *Index[T], bytes int) {
+	if ix != nil && len(ix.starts)+2 > math.MaxUint16 {
+		return ix, 0 // full; the caller solves such points afresh
+	}
 	next = &Index[T]{starts: []float64{math.Inf(-1)}, slabs: make([][]cell[T], 1)}
 	if ix == nil {
-		bytes = 4 * len(next.firstSlab)
+		bytes = 2 * len(next.firstSlab)
 	} else {
 		next.starts, next.slabs = slices.Clone(ix.starts), slices.Clone(ix.slabs)
 	}

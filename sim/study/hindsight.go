@@ -37,7 +37,7 @@ func (s *Study) Hindsight(r *sim.Result) []string {
 		}
 		if start >= 0 {
 			warnings = append(warnings, fmt.Sprintf(
-				"The fitted window, %s to %s, leaves out history more extreme than anything simulated: the %d days from %s averaged %s, and the %s scenario averages %s. %s, or replay it as a stress.",
+				"The fitted window, %s to %s, leaves out history more extreme than anything simulated: the %d-day stretch from %s averaged %s, and the %s scenario averages %s. %s, or replay it as a stress.",
 				s.Source.From, s.Source.To, days, daily.Date(start).Format(time.DateOnly), report.Amount(stat.Mean(daily.Price[start:start+days], nil)), side.word, report.Amount(side.simulated), s.howToInclude(daily.Date(start))))
 		}
 	}
