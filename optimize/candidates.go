@@ -105,7 +105,9 @@ func (j *judge) withOffers(s *sim.Study, byBlock []*candidate) *sim.Study {
 				}
 			}
 		}
-		s.Units[unit].Offers = offers
+		if slices.ContainsFunc(offers, func(curve []market.Step) bool { return curve != nil }) {
+			s.Units[unit].Offers = offers
+		}
 	}
 	return s
 }

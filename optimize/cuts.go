@@ -199,12 +199,10 @@ func (p *programme) decision(ctx context.Context, g Goal, apply func(x []float64
 	d := apply(pt.x)
 	d.Score, d.Scenarios = pt.score, len(p.losses)
 	switch {
-	case stopped && missed:
-		return nil, fmt.Errorf("stopped before any decision met the CVaR limit: %w", ctx.Err())
-	case missed:
-		return d, unreachable
 	case stopped:
 		d.Stopped = ctx.Err()
+	case missed:
+		return d, unreachable
 	default:
 		d.Stopped = err
 	}

@@ -84,6 +84,10 @@ func (s *offerSearch) start(ctx context.Context) error {
 	if s.CheckOffers(s.study) == nil {
 		bids = append(bids, nil)
 	}
+	// The first wins a tie. A price-taker's own offers follow its fuel, and a fixed curve would not.
+	if !s.study.Clears() {
+		slices.Reverse(bids)
+	}
 	for _, b := range bids {
 		var trials []*candidate
 		for range s.Blocks {
@@ -102,6 +106,7 @@ func (s *offerSearch) start(ctx context.Context) error {
 func (s *offerSearch) explore(ctx context.Context) error {
 	// A price-taker's best offer is its cost, in every scenario.
 	if !s.study.Clears() || s.MaxMarkup == 0 {
+		s.prune()
 		return nil
 	}
 	plan := s.planSweeps()

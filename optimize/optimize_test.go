@@ -14,14 +14,14 @@ import (
 	"github.com/bidsim/bidsim/internal/cputime"
 	"github.com/bidsim/bidsim/internal/highs/highstest"
 	"github.com/bidsim/bidsim/internal/refdata"
-	. "github.com/bidsim/bidsim/optimize"
+	"github.com/bidsim/bidsim/optimize"
 	"github.com/bidsim/bidsim/sim"
 	"github.com/bidsim/bidsim/sim/study"
 )
 
 func example(t testing.TB, name string, settings ...string) *study.Study {
 	highstest.Library(t)
-	return Must(study.LoadExample(t.Context(), name, study.Options{Set: append([]string{"simulation.scenarios=200", "simulation.pilot_scenarios=500"}, settings...)}))
+	return optimize.Must(study.LoadExample(t.Context(), name, study.Options{Set: append([]string{"simulation.scenarios=200", "simulation.pilot_scenarios=500"}, settings...)}))
 }
 
 // tight is one day on the built-in study, with a tie that gives market power.
@@ -30,31 +30,31 @@ func tight(t testing.TB, settings ...string) *study.Study {
 }
 
 // solve also checks that running the decided study gives the promised score.
-func solve(t *testing.T, s *study.Study) *Decision {
+func solve(t *testing.T, s *study.Study) *optimize.Decision {
 	t.Helper()
-	d, err := Solve(t.Context(), s.Sim, s.Optimize, sim.Options{})
+	d, err := optimize.Solve(t.Context(), s.Sim, s.Optimize, sim.Options{})
 	if err != nil || d.Stopped != nil {
 		t.Fatalf("error %v, decision %+v", err, d)
 	}
-	Near(t, "the decided study's objective", trainingScore(t, d.Study, s.Optimize.Goal).Objective, d.Score.Objective, 1e-7*math.Abs(d.Score.Objective)+1e-4)
+	optimize.Near(t, "the decided study's objective", trainingScore(t, d.Study, s.Optimize.Goal).Objective, d.Score.Objective, 1e-7*math.Abs(d.Score.Objective)+1e-4)
 	return d
 }
 
-func trainingScore(t *testing.T, s *sim.Study, g Goal) Score {
+func trainingScore(t *testing.T, s *sim.Study, g optimize.Goal) optimize.Score {
 	s = s.Clone()
 	s.Training = s.Paths == nil
-	return g.Score(Must(sim.Run(t.Context(), s, sim.Options{})).Losses)
+	return g.Score(optimize.Must(sim.Run(t.Context(), s, sim.Options{})).Losses)
 }
 
 func TestReferenceOptima(t *testing.T) {
 	highstest.Library(t)
 	load := func(decide string) *study.Study {
-		return Must(study.Load(t.Context(), refdata.Path(t, "reference/studies/hedges.toml"), study.Options{Set: []string{"optimize.decide=" + decide}}))
+		return optimize.Must(study.Load(t.Context(), refdata.Path(t, "reference/studies/hedges.toml"), study.Options{Set: []string{"optimize.decide=" + decide}}))
 	}
 	want, hedged := refdata.Rows(t, "reference/studies/hedges.optimum.csv")[0], solve(t, load("hedges"))
-	Near(t, "objective", hedged.Score.Objective, want.Float(t, "objective"), 0.05)
-	Near(t, "forward", hedged.Study.Contracts[0].MW, want.Float(t, "forward_mw"), 1e-3)
-	Near(t, "call", hedged.Study.Contracts[1].MW, want.Float(t, "call_mw"), 1e-3)
+	optimize.Near(t, "objective", hedged.Score.Objective, want.Float(t, "objective"), 0.05)
+	optimize.Near(t, "forward", hedged.Study.Contracts[0].MW, want.Float(t, "forward_mw"), 1e-3)
+	optimize.Near(t, "call", hedged.Study.Contracts[1].MW, want.Float(t, "call_mw"), 1e-3)
 	const bestUniformMarkups = 41796.81
 	if got := solve(t, load("offers")).Score.Objective; got >= bestUniformMarkups {
 		t.Errorf("offers reach only %v", got)
@@ -63,22 +63,22 @@ func TestReferenceOptima(t *testing.T) {
 
 func TestCutsEqualTheWholeProgramme(t *testing.T) {
 	s := example(t, "retailer", "simulation.hours=100", "simulation.scenarios=1500", "contract.2.price=30", "contract.4.price=0.05").Sim
-	safest, _ := HedgeSolvers(t, s, Goal{RiskWeight: 1, Level: 0.95})
-	for _, g := range []Goal{{RiskWeight: 0.5, Level: 0.95}, {RiskWeight: 1, Level: 0.99}, {RiskWeight: 0.02, Level: 0.9}, {Level: 0.95, CVaRLimit: new(safest() + 5000)}} {
-		byCuts, whole := HedgeSolvers(t, s, g)
+	safest, _ := optimize.HedgeSolvers(t, s, optimize.Goal{RiskWeight: 1, Level: 0.95})
+	for _, g := range []optimize.Goal{{RiskWeight: 0.5, Level: 0.95}, {RiskWeight: 1, Level: 0.99}, {RiskWeight: 0.02, Level: 0.9}, {Level: 0.95, CVaRLimit: new(safest() + 5000)}} {
+		byCuts, whole := optimize.HedgeSolvers(t, s, g)
 		want := whole()
-		Near(t, fmt.Sprint("the optimum of ", g), byCuts(), want, 1e-7*math.Abs(want))
+		optimize.Near(t, fmt.Sprint("the optimum of ", g), byCuts(), want, 1e-7*math.Abs(want))
 	}
 }
 
 func BenchmarkHedgeCuts(b *testing.B) {
 	s := example(b, "ieee30", "simulation.scenarios=100000", "simulation.pilot_scenarios=20000")
-	byCuts, whole := HedgeSolvers(b, s.Sim, s.Optimize.Goal)
+	byCuts, whole := optimize.HedgeSolvers(b, s.Sim, s.Optimize.Goal)
 	var ours, theirs, got, want float64
 	for b.Loop() {
 		ours += cputime.Of(func() { got = byCuts() })
 		theirs += cputime.Of(func() { want = whole() })
-		Near(b, "the optimum", got, want, 1e-6*math.Abs(want))
+		optimize.Near(b, "the optimum", got, want, 1e-6*math.Abs(want))
 	}
 	b.ReportMetric(ours/float64(b.N), "cuts-s")
 	b.ReportMetric(theirs/float64(b.N), "whole-s")
@@ -88,19 +88,19 @@ func BenchmarkHedgeCuts(b *testing.B) {
 func BenchmarkDefaultProblem(b *testing.B) {
 	s := example(b, "ieee30", "simulation.scenarios=100000", "simulation.pilot_scenarios=20000")
 	for b.Loop() {
-		Must(Solve(b.Context(), s.Sim, s.Optimize, sim.Options{}))
+		optimize.Must(optimize.Solve(b.Context(), s.Sim, s.Optimize, sim.Options{}))
 	}
 }
 
 func TestAnUnreachableLimitNamesTheLowestReachable(t *testing.T) {
 	lowest := solve(t, tight(t, "optimize.decide=hedges", "optimize.risk_weight=1")).Score.CVaR
 	s := tight(t, "optimize.decide=hedges", fmt.Sprint("optimize.cvar_limit=", lowest-10))
-	_, err := Solve(t.Context(), s.Sim, s.Optimize, sim.Options{})
-	unreachable, ok := errors.AsType[*UnreachableError](err)
+	_, err := optimize.Solve(t.Context(), s.Sim, s.Optimize, sim.Options{})
+	unreachable, ok := errors.AsType[*optimize.UnreachableError](err)
 	if !ok {
 		t.Fatalf("error %v", err)
 	}
-	Near(t, "the lowest CVaR", unreachable.Lowest, lowest, 1e-3)
+	optimize.Near(t, "the lowest CVaR", unreachable.Lowest, lowest, 1e-3)
 }
 
 func TestAPriceTakerGainsNothingFromOffers(t *testing.T) {
@@ -109,7 +109,7 @@ func TestAPriceTakerGainsNothingFromOffers(t *testing.T) {
 		s.Sim.Network.Case.Branches[i].RatingMW = 0
 	}
 	want := trainingScore(t, s.Sim, s.Optimize.Goal).Objective
-	Near(t, "objective", solve(t, s).Score.Objective, want, 1e-6)
+	optimize.Near(t, "objective", solve(t, s).Score.Objective, want, 1e-6)
 }
 
 // One unit with one offer step and a price tick of 1 has just 21 possible offers
@@ -124,16 +124,16 @@ func TestATinyCaseMatchesBruteForce(t *testing.T) {
 		Units:     []sim.Unit{{Name: "own", Bus: 1, Owned: true, Cost: line(80, 20)}, {Name: "near", Bus: 1, Cost: line(25, 26.5)}, {Name: "far", Bus: 1, Cost: line(100, 45)}},
 		Contracts: []sim.Contract{{Kind: sim.Forward, Bus: 1, Price: new(31.0), MaxMW: 20}},
 	}
-	p := Problem{Goal: Goal{RiskWeight: 0.5, Level: 0.6}, Hedges: true, Offers: true, MaxMarkup: 1, Rules: OfferRules{MaxSteps: 1, PriceTick: 1},
-		Blocks: []Block{{"first", []sim.Span{{End: 1}}}, {"second", []sim.Span{{First: 1, End: 2}}}}}
+	p := optimize.Problem{Goal: optimize.Goal{RiskWeight: 0.5, Level: 0.6}, Hedges: true, Offers: true, MaxMarkup: 1, Rules: optimize.OfferRules{MaxSteps: 1, PriceTick: 1},
+		Blocks: []optimize.Block{{"first", []sim.Span{{End: 1}}}, {"second", []sim.Span{{First: 1, End: 2}}}}}
 	best := math.Inf(1)
-	solver := sim.Options{Solver: Must(market.NewSolver(market.Builtin, true))}
+	solver := sim.Options{Solver: optimize.Must(market.NewSolver(market.Builtin, true))}
 	for offer := range 21 * 21 {
 		trial := s.Clone()
 		trial.Units[0].Offers = [][]market.Step{{{MW: 80, Price: float64(20 + offer/21)}}, {{MW: 80, Price: float64(20 + offer%21)}}}
-		unhedged := Must(sim.Run(t.Context(), trial, solver)).Losses
+		unhedged := optimize.Must(sim.Run(t.Context(), trial, solver)).Losses
 		trial.Contracts[0].MW = 1
-		perMW, losses := Must(sim.Run(t.Context(), trial, solver)).Losses, make([]float64, 5)
+		perMW, losses := optimize.Must(sim.Run(t.Context(), trial, solver)).Losses, make([]float64, 5)
 		for mw := 0.0; mw <= 20; mw += 0.25 {
 			for k := range losses {
 				losses[k] = unhedged[k] + mw*(perMW[k]-unhedged[k])
@@ -141,7 +141,7 @@ func TestATinyCaseMatchesBruteForce(t *testing.T) {
 			best = min(best, p.Goal.Score(losses).Objective)
 		}
 	}
-	Near(t, "objective", solve(t, &study.Study{Sim: s, Optimize: p}).Score.Objective, best, 1e-6)
+	optimize.Near(t, "objective", solve(t, &study.Study{Sim: s, Optimize: p}).Score.Objective, best, 1e-6)
 }
 
 func TestOffersObeyTheRules(t *testing.T) {
@@ -182,7 +182,7 @@ func TestCheckOffersNamesTheBreach(t *testing.T) {
 func TestTheFrontierIsMonotone(t *testing.T) {
 	for _, decide := range []string{"hedges", "hedges,offers", "hedges,schedule"} {
 		s := tight(t, "optimize.decide="+decide, "contract.1.price=33", "network.load_scale=1")
-		_, frontier, err := Frontier(t.Context(), s.Sim, s.Optimize, sim.Options{}, 5)
+		_, frontier, err := optimize.Frontier(t.Context(), s.Sim, s.Optimize, sim.Options{}, 5)
 		if err != nil || len(frontier) < 3 {
 			t.Fatalf("%s: %d points, error %v", decide, len(frontier), err)
 		}
@@ -198,8 +198,8 @@ func TestTheFrontierIsMonotone(t *testing.T) {
 func TestSchedulesAreOptimalAndRespectEveryLimit(t *testing.T) {
 	s := example(t, "askari", "simulation.hours=24", "unit_defaults.ramp_mw_per_hour=6", "unit_defaults.outage_rate=0.1", "unit.2.min_mw=10", "network.cost_scale=6", "network.hub_bus=6")
 	d := solve(t, s)
-	want := WholeSchedule(t, s.Sim, s.Optimize)
-	Near(t, "objective", d.Score.Objective, want, 1e-7*math.Abs(want))
+	want := optimize.WholeSchedule(t, s.Sim, s.Optimize)
+	optimize.Near(t, "objective", d.Score.Objective, want, 1e-7*math.Abs(want))
 
 	training, loads := s.Sim.Clone(), make([]float64, 24)
 	training.Training = true
@@ -210,7 +210,7 @@ func TestSchedulesAreOptimalAndRespectEveryLimit(t *testing.T) {
 		return nil
 	})
 	n := s.Sim.Network.Case
-	flow, fullLines, fullRamps := Must(grid.NewPowerFlow(n)), 0, 0
+	flow, fullLines, fullRamps := optimize.Must(grid.NewPowerFlow(n)), 0, 0
 	for hour, load := range loads {
 		injection, flows := make([]float64, 30), make([]float64, 41)
 		inject := func(bus int, mw float64) { injection[bus-1] += mw; injection[5] -= mw }
@@ -227,7 +227,7 @@ func TestSchedulesAreOptimalAndRespectEveryLimit(t *testing.T) {
 		}
 		flow.Transfer(injection, flows)
 		for branch, b := range n.Branches {
-			if Near(t, "flow", flows[branch], 0, b.RatingMW+1e-6); math.Abs(flows[branch]) > b.RatingMW-1e-6 {
+			if optimize.Near(t, "flow", flows[branch], 0, b.RatingMW+1e-6); math.Abs(flows[branch]) > b.RatingMW-1e-6 {
 				fullLines++
 			}
 		}
@@ -241,8 +241,8 @@ func TestAStoppedSearchKeepsItsBestDecision(t *testing.T) {
 	s := tight(t)
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
-	calibrated := Must(sim.Calibrate(ctx, s.Sim, sim.Options{}))
-	d, err := Solve(ctx, calibrated, s.Optimize, sim.Options{Progress: func(done, _ int) {
+	calibrated := optimize.Must(sim.Calibrate(ctx, s.Sim, sim.Options{}))
+	d, err := optimize.Solve(ctx, calibrated, s.Optimize, sim.Options{Progress: func(done, _ int) {
 		if done == 6 {
 			cancel()
 		}
@@ -250,7 +250,7 @@ func TestAStoppedSearchKeepsItsBestDecision(t *testing.T) {
 	if err != nil || !errors.Is(d.Stopped, context.Canceled) {
 		t.Fatalf("error %v, decision %+v", err, d)
 	}
-	Near(t, "objective", trainingScore(t, d.Study, s.Optimize.Goal).Objective, d.Score.Objective, 1e-4)
+	optimize.Near(t, "objective", trainingScore(t, d.Study, s.Optimize.Goal).Objective, d.Score.Objective, 1e-4)
 	if written := trainingScore(t, calibrated, s.Optimize.Goal).Objective; d.Score.Objective >= written {
 		t.Errorf("the decision scores %v, and the study as written %v", d.Score.Objective, written)
 	}
@@ -260,5 +260,13 @@ func TestAUnitWithZeroCostSolves(t *testing.T) {
 	s := tight(t, "unit.3.variable_cost=0")
 	if d := solve(t, s); d.Study.OfferAt(2, 0)[0].Price != 0 {
 		t.Errorf("a mark-up on nothing gives %v", d.Study.OfferAt(2, 0))
+	}
+}
+
+// solve holds the promised score against a run, which needs blocks to be independent.
+func TestOffersOfAUnitThatCommitsItself(t *testing.T) {
+	s := tight(t, "unit.2.min_mw=10", "unit.2.start_cost=300", "optimize.block_hours=6", "optimize.max_markup=3")
+	if written := trainingScore(t, s.Sim, s.Optimize.Goal).Objective; solve(t, s).Score.Objective >= written {
+		t.Error("the decision is no better than the study as written")
 	}
 }

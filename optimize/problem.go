@@ -58,7 +58,8 @@ type Decision struct {
 	// Blocks are those of the offers, if any were chosen.
 	Blocks []Block
 	// Stopped is nil for a finished search. Otherwise this is the best decision
-	// found before the context's end, or before the search's own limit.
+	// found before the context's end, or before the search's own limit; it may
+	// then miss a CVaR limit.
 	Stopped error
 }
 

@@ -1,5 +1,7 @@
 package sim
 
+import "slices"
+
 // A Commitment lets a unit choose its running hours. Each midnight it plans the
 // day against that day's hub prices, which it knows, and no later ones. It does
 // not foresee outages: a trip ends the plan, and a repair starts a new one.
@@ -27,7 +29,7 @@ func (c *Commitment) next(s runState, on bool) runState {
 	return runState{on, max(c.MinDownHours-1, 0)}
 }
 
-// A planner holds the scratch for planning one day, of 25 hours at most.
+// A planner holds the scratch for planning one day, however long a clock change makes it.
 type planner struct {
 	// earned[t] sums the margins before hour t. ifOn[t] and ifOff[t] are the best
 	// profit from hour t on, for a unit that is then on or off and free to switch.
@@ -66,23 +68,44 @@ func (p *planner) plan(c *Commitment, s runState, margins []float64, on []bool) 
 	}
 }
 
-// commit decides a unit's running hours over the scenario.
-func (w *worker) commit(unit int) {
-	u, on, out := &w.study.Units[unit], w.running[unit], w.Out[unit]
-	if u.Schedule != nil {
-		for hour := w.First; hour < w.End; hour++ {
-			on[hour] = u.Schedule[hour] != 0 && !out[hour]
-		}
-		return
+// carryStates goes through consecutive scenarios in order, so that each can then
+// start where the last one ended, on any worker.
+func (p *plan) carryStates() error {
+	s := p.study
+	if s.Paths == nil || !s.Paths.Consecutive || !slices.ContainsFunc(s.Units, func(u Unit) bool { return u.Commitment != nil }) {
+		return nil
 	}
-	w.findMargins(unit)
+	unitsOnly := *p
+	unitsOnly.clears = false
+	w := newWorker(&unitsOnly, nil)
+	for k := range s.Scenarios {
+		if err := w.prepare(k); err != nil {
+			return err
+		}
+		unitsOnly.carried = append(unitsOnly.carried[:k], slices.Clone(w.opening), slices.Clone(w.closing))
+	}
+	p.carried = unitsOnly.carried
+	return nil
+}
+
+// commit decides a unit's running hours in scenario k.
+func (w *worker) commit(unit, k int) {
+	u, on, out := &w.study.Units[unit], w.running[unit], w.Out[unit]
 	state := runState{on: u.Commitment.InitiallyOn}
+	if k < len(w.carried) {
+		state = w.carried[k][unit]
+	}
+	w.opening[unit] = state
+	w.findMargins(unit)
 	for _, day := range w.days {
 		day = day.within(w.Span)
 		for hour, planned := day.First, false; hour < day.End; hour++ {
-			if out[hour] {
+			switch {
+			case out[hour]:
 				on[hour], planned = false, false
-			} else if !planned {
+			case u.Schedule != nil:
+				on[hour] = u.Schedule[hour] != 0
+			case !planned:
 				w.planner.plan(u.Commitment, state, w.margins[hour:day.End], on[hour:day.End])
 				planned = true
 			}
@@ -90,6 +113,7 @@ func (w *worker) commit(unit int) {
 			state = u.Commitment.next(state, on[hour])
 		}
 	}
+	w.closing[unit] = state
 }
 
 func (w *worker) findMargins(unit int) {
@@ -98,7 +122,7 @@ func (w *worker) findMargins(unit int) {
 		hours := p.within(w.Span)
 		for hour := hours.First; hour < hours.End; hour++ {
 			availability, extraCost := varying.At(hour)
-			mw, cost := p.takers[unit].Dispatch(w.Price[hour], availability, extraCost)
+			mw, cost := p.atCost[unit].Dispatch(w.Price[hour], availability, extraCost)
 			w.margins[hour] = mw*w.Price[hour] - cost
 		}
 	}

@@ -113,3 +113,17 @@ func TestClearingSeesOnlyTheCommittedHours(t *testing.T) {
 		t.Errorf("it ran for %d hours", running)
 	}
 }
+
+func TestConsecutiveScenariosCarryTheState(t *testing.T) {
+	u := plant("Bayside", 160, 400, 27)
+	u.Commitment = &sim.Commitment{StartCost: 9000, MinUpHours: 30, MinDownHours: 9}
+	prices := make([]float64, 24*9+1)
+	for hour := range prices {
+		prices[hour] = 27 + 15*math.Sin(float64(hour)/7)
+	}
+	whole, parts := atHub(len(prices), prices, u), atHub(len(prices), prices, u)
+	parts.Paths.Hours, parts.Paths.Consecutive, parts.Scenarios = 24, true, 9
+	want, got := run(t, whole).Total, run(t, parts).Total
+	near(t, "starts", got.Units[0].Starts, want.Units[0].Starts, 0)
+	near(t, "loss", got.Loss, want.Loss, 1e-6)
+}

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math"
 	"math/rand/v2"
+	"slices"
 )
 
 // DefaultRepairHours is the mean length of an outage where none is given.
@@ -17,50 +18,84 @@ type outageChain struct {
 	// share is the long-run share of time out. The means are those of the
 	// exponential laws whose whole parts give the geometric spells.
 	share, meanOut, meanIn float64
-	// The chain counts only in these hours, and only above this price.
+	// The chain counts only in these hours, and only between these prices.
+	hours                 Span
+	abovePrice, upToPrice float64
+}
+
+func newChain(unit int, p purpose, share, repairHours float64) outageChain {
+	// A spell in service lasts at least an hour, which a high share must allow for.
+	repairHours = max(cmp.Or(repairHours, DefaultRepairHours), share/(1-share))
+	mean := func(hours float64) float64 { return -1 / math.Log1p(-min(1/hours, 1)) }
+	return outageChain{unit: unit, purpose: p, share: share, meanOut: mean(repairHours), meanIn: mean(repairHours * (1 - share) / share)}
+}
+
+// A layer sets the share of time that a unit is out, in some hours and above some price.
+type layer struct {
+	stream     string
+	share      float64
 	hours      Span
 	abovePrice float64
 }
 
-func newChain(unit int, p purpose, share, repairHours float64, hours Span, abovePrice float64) outageChain {
-	// A spell in service lasts at least an hour, which a high share must allow for.
-	repairHours = max(cmp.Or(repairHours, DefaultRepairHours), share/(1-share))
-	mean := func(hours float64) float64 { return -1 / math.Log1p(-min(1/hours, 1)) }
-	return outageChain{unit, p, share, mean(repairHours), mean(repairHours * (1 - share) / share), hours, abovePrice}
-}
-
-// extraShare is the share of an independent chain that lifts base to target.
-func extraShare(base, target float64) float64 {
-	if target <= base {
-		return 0
+func outageLayers(s *Study, unit int) []layer {
+	u, always, anyPrice := &s.Units[unit], Span{0, s.Hours}, math.Inf(-1)
+	layers := []layer{{"outages", u.OutageRate, always, anyPrice}, {"spike outages", u.SpikeOutageRate, always, u.SpikePrice}}
+	for _, stress := range s.Stresses {
+		l := layer{"stress " + stress.Name, stress.OutageRate, stress.window(s), anyPrice}
+		if stress.OutagesAbovePrice != nil {
+			l.abovePrice = *stress.OutagesAbovePrice
+		}
+		if l.share > 0 && (stress.Units == nil || slices.Contains(stress.Units, unit)) {
+			layers = append(layers, l)
+		}
+		if slices.Contains(stress.UnitsOut, unit) {
+			layers = append(layers, layer{"", 1, stress.window(s), anyPrice})
+		}
 	}
-	return (target - base) / (1 - base)
+	return layers
 }
 
 func outageChains(s *Study) []outageChain {
 	var chains []outageChain
-	add := func(unit int, stream string, share float64, hours Span, abovePrice float64) {
-		if u := &s.Units[unit]; share > 0 {
-			chains = append(chains, newChain(unit, purposeOf(stream, u.Name), share, u.RepairHours, hours, abovePrice))
+	for unit := range s.Units {
+		layers, first := outageLayers(s, unit), 0
+		if s.Paths != nil && s.Paths.Outages != nil {
+			first = 2 // the paths' own outages stand for the unit's two layers
+		}
+		for i := first; i < len(layers); i++ {
+			chains = append(chains, layers[i].chains(unit, &s.Units[unit], layers[:i])...)
 		}
 	}
-	always, anyPrice := Span{0, s.Hours}, math.Inf(-1)
-	for i, u := range s.Units {
-		if s.Paths == nil || s.Paths.Outages == nil {
-			add(i, "outages", u.OutageRate, always, anyPrice)
-			add(i, "spike outages", extraShare(u.OutageRate, u.SpikeOutageRate), always, u.SpikePrice)
+	return chains
+}
+
+// chains lifts the share of time out to the layer's. What is already in force
+// differs from hour to hour and price to price, so each such cell gets a chain.
+func (l layer) chains(unit int, u *Unit, below []layer) []outageChain {
+	hours, prices := []int{l.hours.First, l.hours.End}, []float64{l.abovePrice, math.Inf(1)}
+	for _, b := range below {
+		if shared := b.hours.within(l.hours); shared.Len() > 0 && b.share > 0 {
+			hours, prices = append(hours, shared.First, shared.End), append(prices, max(b.abovePrice, l.abovePrice))
 		}
 	}
-	for _, stress := range s.Stresses {
-		abovePrice := anyPrice
-		if stress.OutagesAbovePrice != nil {
-			abovePrice = *stress.OutagesAbovePrice
-		}
-		for _, i := range stress.affected(s) {
-			add(i, "stress "+stress.Name, extraShare(s.Units[i].OutageRate, stress.OutageRate), stress.window(s), abovePrice)
-		}
-		for _, i := range stress.UnitsOut {
-			add(i, "", 1, stress.window(s), anyPrice)
+	slices.Sort(hours)
+	slices.Sort(prices)
+	hours, prices = slices.Compact(hours), slices.Compact(prices)
+	var chains []outageChain
+	for h := range len(hours) - 1 {
+		for p := range len(prices) - 1 {
+			inForce := 0.0
+			for _, b := range below {
+				if b.hours.holds(hours[h]) && b.abovePrice <= prices[p] {
+					inForce = max(inForce, b.share)
+				}
+			}
+			if l.share > inForce {
+				c := newChain(unit, purposeOf(l.stream, u.Name), (l.share-inForce)/(1-inForce), u.RepairHours)
+				c.hours, c.abovePrice, c.upToPrice = Span{hours[h], hours[h+1]}, prices[p], prices[p+1]
+				chains = append(chains, c)
+			}
 		}
 	}
 	return chains
@@ -91,12 +126,12 @@ func (c *outageChain) draw(rng *rand.Rand, sc *Scenario) {
 
 func (c *outageChain) apply(sc *Scenario, spell Span) {
 	spell = spell.within(c.hours)
-	if math.IsInf(c.abovePrice, -1) {
+	if math.IsInf(c.abovePrice, -1) && math.IsInf(c.upToPrice, 1) {
 		sc.takeOut(c.unit, spell)
 		return
 	}
 	for hour := spell.First; hour < spell.End; hour++ {
-		if sc.Price[hour] > c.abovePrice {
+		if sc.Price[hour] > c.abovePrice && sc.Price[hour] <= c.upToPrice {
 			sc.takeOut(c.unit, Span{hour, hour + 1})
 		}
 	}

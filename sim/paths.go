@@ -10,7 +10,8 @@ type Paths struct {
 	// Hours is the length of a scenario.
 	Hours int
 	// Consecutive scenarios follow one another on the calendar, as the weeks of a
-	// history do, so the study's horizon spans them all. The last may be short.
+	// history do, so the study's horizon spans them all. The last takes what is
+	// left, and so does the one before if that is only a clock change's hour.
 	Consecutive bool
 	// Load is the load factor, used as it is.
 	Price, Load []float64
@@ -28,7 +29,12 @@ type Outage struct {
 }
 
 // Count returns the number of scenarios.
-func (p *Paths) Count() int { return (len(p.Price) + p.Hours - 1) / p.Hours }
+func (p *Paths) Count() int {
+	if p.Consecutive && p.Hours >= 24 {
+		return max((len(p.Price)+p.Hours-2)/p.Hours, 1)
+	}
+	return (len(p.Price) + p.Hours - 1) / p.Hours
+}
 
 func (p *Paths) check(c *checks, s *Study) {
 	whole := p.Hours > 0 && (p.Consecutive || len(p.Price)%p.Hours == 0)

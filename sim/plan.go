@@ -20,6 +20,9 @@ type plan struct {
 	watch           market.Watch
 	days, months    []Span
 	fixedCost       float64
+	// carried holds, by scenario, the units' states at its start, where scenarios
+	// follow one another.
+	carried [][]runState
 }
 
 // A period is a run of hours with one regime.
@@ -33,8 +36,9 @@ type regime struct {
 	rules  market.Rules
 	units  []market.Unit
 	market *market.Market
-	// takers is by unit, for the company's and those that commit themselves.
-	takers []*market.PriceTaker
+	// takers dispatch the company's units by their offers. atCost plans those that
+	// commit themselves, so that an hour's offer changes no other hour. Both are by unit.
+	takers, atCost []*market.PriceTaker
 	// fuelScale is by unit.
 	fuelScale []float64
 }
@@ -58,7 +62,10 @@ func newPlan(s *Study, sc scope) (*plan, error) {
 		}
 	}
 	p.chooseWatch(sc)
-	return p, p.layOutPeriods()
+	if err := p.layOutPeriods(); err != nil {
+		return nil, err
+	}
+	return p, p.carryStates()
 }
 
 // chooseWatch lists the company's units first, in the order of p.owned.
@@ -144,7 +151,7 @@ func (p *plan) newRegime(hour int, grids map[string]*market.Grid) (*regime, erro
 			stresses = append(stresses, stress)
 		}
 	}
-	r := &regime{rules: s.Rules, takers: make([]*market.PriceTaker, len(s.Units))}
+	r := &regime{rules: s.Rules, takers: make([]*market.PriceTaker, len(s.Units)), atCost: make([]*market.PriceTaker, len(s.Units))}
 	for _, stress := range stresses {
 		if stress.PriceCap != nil {
 			r.rules.Cap = *stress.PriceCap
@@ -153,8 +160,11 @@ func (p *plan) newRegime(hour int, grids map[string]*market.Grid) (*regime, erro
 	for i := range s.Units {
 		unit, fuelScale := s.Units[i].offering(i, hour, stresses)
 		r.units, r.fuelScale = append(r.units, unit), append(r.fuelScale, fuelScale)
-		if s.Units[i].Owned || s.Units[i].Commitment != nil {
+		if s.Units[i].Owned {
 			r.takers[i] = market.NewPriceTaker(unit, r.rules)
+		}
+		if s.Units[i].Commitment != nil {
+			r.atCost[i] = market.NewPriceTaker(market.Unit{Cost: unit.Cost, Derate: unit.Derate}, r.rules)
 		}
 	}
 	if !p.clears {

@@ -84,7 +84,7 @@ func (w *worker) settleAtHub(unit int, a *UnitAccount) {
 
 func (w *worker) settleStarts(unit int, a *UnitAccount) {
 	c := w.study.Units[unit].Commitment
-	wasOn := c.InitiallyOn
+	wasOn := w.opening[unit].on
 	for hour := w.First; hour < w.End; hour++ {
 		on := w.running[unit][hour]
 		if on && !wasOn {

@@ -20,6 +20,8 @@ type Stress struct {
 	SpikeFrequency, SpikeSize, SpikeDuration float64
 	// ReplayPrice and ReplayLoad replace the window's hub prices and load factors.
 	ReplayPrice, ReplayLoad []float64
+	// ReplayAvailability replaces that of units whose availability varies.
+	ReplayAvailability map[int][]float64
 	// The hub price is then multiplied by PriceScale, and PriceShift is added.
 	PriceScale *float64
 	PriceShift float64
@@ -48,17 +50,6 @@ func (st *Stress) window(s *Study) Span {
 		return Span{0, s.Hours}
 	}
 	return st.Hours
-}
-
-func (st *Stress) affected(s *Study) []int {
-	if st.Units != nil {
-		return st.Units
-	}
-	all := make([]int, len(s.Units))
-	for i := range all {
-		all[i] = i
-	}
-	return all
 }
 
 func (st *Stress) spikes(firstDay, lastDay int) models.SpikeStress {
@@ -90,6 +81,9 @@ func (st *Stress) apply(s *Study, sc *Scenario) {
 	}
 	if st.ReplayLoad != nil {
 		copy(load, st.ReplayLoad[hours.First-window.First:])
+	}
+	for unit, shares := range st.ReplayAvailability {
+		copy(sc.Availability[unit][hours.First:hours.End], shares[hours.First-window.First:])
 	}
 	rescale(price, st.PriceScale, st.PriceShift)
 	rescale(load, st.LoadScale, 0)
@@ -133,6 +127,9 @@ func (st *Stress) check(c *checks, s *Study) {
 		for _, x := range replayed {
 			c.finite("a replayed value", x)
 		}
+	}
+	for unit, shares := range st.ReplayAvailability {
+		c.that(unit >= 0 && unit < len(s.Units) && s.Varies(unit) && len(shares) == st.window(s).Len(), "a replayed availability needs a unit with a profile, and a value for each hour")
 	}
 	for _, unit := range slices.Concat(st.Units, st.UnitsOut) {
 		c.that(unit >= 0 && unit < len(s.Units), "it names a unit that the study lacks")

@@ -102,3 +102,23 @@ func TestSpikeStressesRaisePricesInTheirWindow(t *testing.T) {
 		t.Errorf("prices rose by %v in all", rise)
 	}
 }
+
+func TestOutageRatesAreTotalsHoweverTheyOverlap(t *testing.T) {
+	const scenarios = 20000
+	u := plant("fragile", 0, 1, 0)
+	u.OutageRate, u.RepairHours, u.SpikeOutageRate, u.SpikePrice = 0.05, 3, 0.15, 250
+	s := atHub(6, slices.Repeat([]float64{10, 300, 2000}, 2*scenarios), u)
+	s.Stresses = []sim.Stress{{Name: "a", OutageRate: 0.3, OutagesAbovePrice: new(1000.0)}, {Name: "b", OutageRate: 0.2, Hours: sim.Span{First: 3, End: 6}}}
+	shares := make([]float64, 6)
+	_ = sim.Draw(t.Context(), s, sim.Options{}, func(_ int, sc *sim.Scenario) error {
+		for hour, out := range sc.Out[0] {
+			if out {
+				shares[hour] += 1.0 / scenarios
+			}
+		}
+		return nil
+	})
+	for hour, want := range []float64{0.05, 0.15, 0.3, 0.2, 0.2, 0.3} {
+		near(t, "share out", shares[hour], want, 0.012)
+	}
+}

@@ -190,7 +190,10 @@ func (s *Study) Window(scenario int) Span {
 	if s.Paths == nil || !s.Paths.Consecutive {
 		return Span{0, s.Hours}
 	}
-	return Span{scenario * s.Paths.Hours, min((scenario+1)*s.Paths.Hours, s.Hours)}
+	if scenario == s.Paths.Count()-1 {
+		return Span{scenario * s.Paths.Hours, s.Hours}
+	}
+	return Span{scenario * s.Paths.Hours, (scenario + 1) * s.Paths.Hours}
 }
 
 // Months returns the hours of each calendar month in the horizon.

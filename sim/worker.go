@@ -23,6 +23,8 @@ type worker struct {
 	running   [][]bool
 	extraCost [][]float64
 	output    [][]float64
+	// opening and closing are by unit: its state before and after the scenario.
+	opening, closing []runState
 	// These are by hour.
 	outcomes                  []*market.Outcome
 	margins, spot, sourceSpot []float64
@@ -37,6 +39,7 @@ func newWorker(p *plan, solver *market.Solver) *worker {
 	hourly := func() []float64 { return make([]float64, s.Hours) }
 	w.account.HourlyLoss, w.margins, w.spot, w.sourceSpot = hourly(), hourly(), hourly(), hourly()
 	w.running, w.extraCost, w.output = make([][]bool, len(s.Units)), make([][]float64, len(s.Units)), make([][]float64, len(s.Units))
+	w.opening, w.closing = make([]runState, len(s.Units)), make([]runState, len(s.Units))
 	for i, u := range s.Units {
 		if u.Commitment != nil {
 			w.running[i] = make([]bool, s.Hours)
@@ -65,21 +68,8 @@ func (w *worker) close() {
 
 // run returns scenario k's account, which the next call overwrites.
 func (w *worker) run(ctx context.Context, k int) (*Account, error) {
-	if err := w.drawer.draw(k); err != nil {
+	if err := w.prepare(k); err != nil {
 		return nil, err
-	}
-	w.account.reset()
-	w.clipPrices()
-	if math.IsNaN(w.account.HubPrice) {
-		return nil, invalid.Errorf("scenario %d has a price that is not a number: refit the model", k+1)
-	}
-	for unit := range w.study.Units {
-		if w.extraCost[unit] != nil {
-			w.priceFuel(unit)
-		}
-		if w.running[unit] != nil && w.settles {
-			w.commit(unit)
-		}
 	}
 	if w.clears {
 		if err := w.clear(ctx); err != nil {
@@ -88,6 +78,27 @@ func (w *worker) run(ctx context.Context, k int) (*Account, error) {
 	}
 	w.settle()
 	return w.account, nil
+}
+
+// prepare does all that comes before the market: the draws, and units' own plans.
+func (w *worker) prepare(k int) error {
+	if err := w.drawer.draw(k); err != nil {
+		return err
+	}
+	w.account.reset()
+	w.clipPrices()
+	if math.IsNaN(w.account.HubPrice) {
+		return invalid.Errorf("scenario %d has a price that is not a number: refit the model", k+1)
+	}
+	for unit := range w.study.Units {
+		if w.extraCost[unit] != nil {
+			w.priceFuel(unit)
+		}
+		if w.running[unit] != nil && w.settles {
+			w.commit(unit, k)
+		}
+	}
+	return nil
 }
 
 func (w *worker) clipPrices() {

@@ -102,7 +102,7 @@ func (c *Clearer) Clear(ctx context.Context, m *Market, h *Hours, outcomes []*Ou
 func describe(err error, h *Hours, hour int) error {
 	place := fmt.Sprintf("at hub price %.6g and load factor %.6g", h.Price[hour], h.Load[hour])
 	if errors.Is(err, lp.ErrInfeasible) {
-		return invalid.Errorf("%s, %w: look for an island with a shunt or negative load but no generator, or a line that those overload", place, ErrInfeasible)
+		return invalid.Errorf("%s, %w: look for a shunt, a negative load or a phase shifter that the lines and the tie cannot carry", place, ErrInfeasible)
 	}
 	return fmt.Errorf("clearing %s: %w", place, err)
 }

@@ -19,10 +19,8 @@ type Grid struct {
 	busIndex map[int]int
 	islands  int
 	// load is by bus, in the load factor.
-	load []Affine
-	// sheddable lists the buses with a shed column, by bus number.
-	sheddable []int
-	balances  [][]float64
+	load     []Affine
+	balances [][]float64
 	// demand is each row's activity when generation just meets every bus's load.
 	demand []Affine
 	// low and high bound a row's activity less its demand.
@@ -61,18 +59,44 @@ func (g *Grid) addBalances(n *grid.Network) {
 			g.load[i] = Affine{bus.ShuntMW, bus.LoadMW}
 			g.balances[island][i] = 1
 			g.demand[island].add(g.load[i], 1)
-			if bus.LoadMW > 0 {
-				g.sheddable = append(g.sheddable, i)
-			}
+		}
+	}
+}
+
+// A relief sheds a bus's load or, if it spills, curtails a negative one.
+type relief struct {
+	bus    int
+	mw     Affine
+	spills bool
+}
+
+// reliefs lists what can give way, by bus number. Away from the hub's island that
+// includes shunts and negative loads, or a cut-off bus could not be balanced.
+func (g *Grid) reliefs(hub int) []relief {
+	var list []relief
+	priced := make([]bool, g.islands)
+	for bus, load := range g.load {
+		island := g.flow.Island(bus)
+		shed, spill := Affine{Slope: max(load.Slope, 0)}, Affine{}
+		if island != g.flow.Island(hub) {
+			shed.Base, spill = max(load.Base, 0), Affine{min(load.Base, 0), min(load.Slope, 0)}
+		}
+		if shed != (Affine{}) {
+			list, priced[island] = append(list, relief{bus, shed, false}), true
+		}
+		if spill != (Affine{}) {
+			list = append(list, relief{bus, spill, true})
 		}
 	}
 	// An island without load still needs a price: that of one more MW, shed.
 	for island, slack := range g.flow.Slacks() {
-		if !slices.ContainsFunc(g.sheddable, func(bus int) bool { return g.flow.Island(bus) == island }) {
-			g.sheddable = append(g.sheddable, slack)
+		if !priced[island] {
+			list = append(list, relief{bus: slack})
 		}
 	}
-	slices.SortFunc(g.sheddable, func(a, b int) int { return cmp.Compare(n.Buses[a].Number, n.Buses[b].Number) })
+	buses := g.flow.Network().Buses
+	slices.SortStableFunc(list, func(a, b relief) int { return cmp.Compare(buses[a.bus].Number, buses[b.bus].Number) })
+	return list
 }
 
 func (g *Grid) addLimits(n *grid.Network) {

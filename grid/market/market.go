@@ -56,12 +56,12 @@ type Watch struct {
 // may share it, each through its own Clearer.
 type Market struct {
 	Design
-	// Column 0 is the tie; then come rivals' steps, the company's, and shed load.
+	// Column 0 is the tie; then come rivals' steps, the company's, and the reliefs.
 	group        []int32
 	units        []unitColumns
 	firstCompany int
 	firstShed    int
-	shedPerLoad  []float64
+	reliefs      []relief
 	watchedBuses []int
 	rankCost     float64
 
@@ -111,9 +111,9 @@ func New(d Design) (*Market, error) {
 		}
 	}
 	m.firstShed = len(m.group)
-	for _, bus := range d.Grid.sheddable {
-		m.group = append(m.group, int32(bus))
-		m.shedPerLoad = append(m.shedPerLoad, max(d.Grid.load[bus].Slope, 0))
+	m.reliefs = d.Grid.reliefs(hub)
+	for _, r := range m.reliefs {
+		m.group = append(m.group, int32(r.bus))
 	}
 	m.rankCost = min(maxRankCost, maxRankShift/float64(len(m.group)))
 	for _, number := range d.Watch.Buses {

@@ -226,9 +226,18 @@ func TestLoadOnAStepTakesTheNextPrice(t *testing.T) {
 	}
 }
 
-func TestAnIslandThatCannotBalanceIsAnError(t *testing.T) {
+func TestAnIslandGivesUpItsShuntsAndNegativeLoads(t *testing.T) {
+	n := oneBus(20, 20)
+	n.Buses = append(n.Buses, grid.Bus{Number: 2, LoadMW: -5}, grid.Bus{Number: 3, LoadMW: 4, ShuntMW: 1})
+	o := clearOne(t, designOf(n, 1, 0), 0, 0.5)
+	near(t, "shed", o.Shed.At(0.5), 3, 1e-12)
+	near(t, "served", o.Served.At(0.5), 50, 1e-12)
+	near(t, "consumer cost", o.ConsumerCost.At(0, 0.5), 50*20, 1e-9)
+}
+
+func TestAZoneThatCannotBalanceIsAnError(t *testing.T) {
 	n := oneBus(20)
-	n.Buses = append(n.Buses, grid.Bus{Number: 2, LoadMW: -5})
+	n.Buses[0].LoadMW = -5
 	for _, name := range []string{"", Builtin} {
 		c := must(NewSolver(name, true)).NewClearer()
 		err := c.Clear(t.Context(), must(New(designOf(n, 1, 0))), &Hours{Price: []float64{1}, Load: []float64{1}, Out: []bool{false}}, make([]*Outcome, 1))

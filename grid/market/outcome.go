@@ -109,11 +109,13 @@ func (p *programme) addTotals(m *Market, o *Outcome) {
 		o.ConsumerCost.add(p.price(bus), load)
 		o.CongestionRent.add(p.price(bus), Affine{load.Base - p.injectionBase[bus], load.Slope - p.injectionSlope[bus]})
 	}
-	for j := m.firstShed; j < len(m.group); j++ {
-		if shed := p.column(j); shed != (Affine{}) {
-			o.Shed.add(shed, 1)
-			o.Served.add(shed, -1)
-			o.ConsumerCost.add(p.price(int(m.group[j])), Affine{-shed.Base, -shed.Slope})
+	for i, r := range m.reliefs {
+		if mw := p.column(m.firstShed + i); mw != (Affine{}) {
+			o.Served.add(mw, -1)
+			o.ConsumerCost.add(p.price(r.bus), Affine{-mw.Base, -mw.Slope})
+			if !r.spills {
+				o.Shed.add(mw, 1)
+			}
 		}
 	}
 }
@@ -141,7 +143,9 @@ func (p *programme) addDetail(m *Market, o *Outcome) {
 		o.Flows[branch].Slope = rate - g.demand[g.islands+branch].Slope
 	}
 	o.ShedAt = lp.Resize(o.ShedAt, len(g.load))
-	for j := m.firstShed; j < len(m.group); j++ {
-		o.ShedAt[m.group[j]] = p.column(j)
+	for i, r := range m.reliefs {
+		if !r.spills {
+			o.ShedAt[r.bus] = p.column(m.firstShed + i)
+		}
 	}
 }

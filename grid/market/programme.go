@@ -50,9 +50,14 @@ func (p *programme) switchTo(m *Market) {
 	}
 	p.tieOnly[0] = 1
 	p.setColumn(0, 0, -m.TieMW, m.TieMW)
-	for i, perLoad := range m.shedPerLoad {
-		p.setColumn(m.firstShed+i, m.Rules.ValueOfLostLoad, 0, 0)
-		p.perLoad.Upper[m.firstShed+i] = perLoad
+	for i, r := range m.reliefs {
+		if j := m.firstShed + i; r.spills {
+			p.setColumn(j, -m.Rules.ValueOfLostLoad, r.mw.Base, 0)
+			p.perLoad.Lower[j] = r.mw.Slope
+		} else {
+			p.setColumn(j, m.Rules.ValueOfLostLoad, 0, r.mw.Base)
+			p.perLoad.Upper[j] = r.mw.Slope
+		}
 	}
 	p.conditions = lp.Resize(p.conditions, len(m.Units))
 	for u := range m.Units {
@@ -95,8 +100,12 @@ func (p *programme) pose(m *Market, h *Hours, hour int) {
 		p.setUnit(v.Unit, condition{h.Out[v.Unit], availability, extraCost})
 	}
 	p.nudged.Cost[0] = h.Price[hour] + m.rankCost
-	for i, perLoad := range m.shedPerLoad {
-		p.nudged.Upper[m.firstShed+i] = perLoad*(h.Load[hour]+loadNudge) + 2*islandNudge
+	for i, r := range m.reliefs {
+		if mw := r.mw.At(h.Load[hour] + loadNudge); r.spills {
+			p.nudged.Lower[m.firstShed+i] = mw
+		} else {
+			p.nudged.Upper[m.firstShed+i] = mw + 2*islandNudge
+		}
 	}
 }
 

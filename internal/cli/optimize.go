@@ -163,7 +163,10 @@ func decisionFiles(s *study.Study, d *optimize.Decision) []outfile.File {
 	switch {
 	case d.Scenarios == 0:
 	case s.Optimize.Offers:
-		revision.Offers = offersFile
+		// Where the study's own mark-ups are best, it keeps them, and the file only shows their curves.
+		if slices.ContainsFunc(d.Study.Units, func(u sim.Unit) bool { return u.Offers != nil }) {
+			revision.Offers = offersFile
+		}
 		files = append(files, outfile.File{Name: offersFile, Write: func(w io.Writer) error { return store.WriteOffers(w, offersFile, d.Study) }})
 	case s.Optimize.Schedule:
 		revision.Schedule = scheduleFile

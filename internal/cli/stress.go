@@ -48,8 +48,7 @@ func stressCommand(con *console) *cli.Command {
 				o.limit = &x
 				return nil
 			}},
-			// A model's --rank-by ranks its laws, which only 'fit' shows.
-		}, slices.DeleteFunc(o.flags(), func(flag cli.Flag) bool { return flag.Names()[0] == "rank" })),
+		}, o.flags()),
 		Action: func(c *cli.Context) error {
 			path, err := optionalStudy(c)
 			if err = cmp.Or(err, o.check()); err != nil {
@@ -129,6 +128,9 @@ func (o *stressOptions) measure(ctx context.Context, e *engine, s *study.Study, 
 	asked := slices.ContainsFunc(slices.Concat(o.shortcuts, o.set.Value()), func(setting string) bool { return strings.HasPrefix(setting, "simulation.scenarios") })
 	if o.contingencies && !asked && base.Paths == nil {
 		base.Scenarios = min(base.Scenarios, contingencyScenarios)
+	}
+	if o.searches() && !slices.Contains(s.Risk.Levels, s.TailLevel) {
+		s.Risk.Levels = slices.Sorted(slices.Values(append(s.Risk.Levels, s.TailLevel)))
 	}
 	setting, err := e.con.setting(s)
 	if err != nil {

@@ -45,6 +45,9 @@ func (r *Comparison) Add(ctx context.Context, name string, run *sim.Study, o sim
 	entry := Entry{Strategy: strategy}
 	if len(r.Studies) > 0 {
 		entry.Change = strategy.changeFrom(r.Studies[0].Strategy, r.Goal)
+		if slices.Equal(strategy.result.Losses, r.Studies[0].result.Losses) {
+			r.warnf("%s gives the same losses as %s. Explicit offers override mark-ups, and settings for the optimiser change no loss.", name, r.Studies[0].Name)
+		}
 	} else {
 		r.first = run
 	}

@@ -204,8 +204,15 @@ func (r *Optimization) warnOfJudgement(decided *sim.Study) {
 	if r.InSample {
 		r.warnf("These figures are in-sample: the scenarios that chose the decision also judge it, so the gain is overstated. Give others with --test-scenarios.")
 	}
-	if r.Goal.breach(r.Optimized) > 1e-6*float64(r.Optimized.StdDev) {
+	switch slack := 1e-6 * float64(r.Optimized.StdDev); {
+	case r.Goal.breach(r.Optimized) <= slack:
+	case r.Training == nil || r.Training.CVaR > *r.Goal.CVaRLimit+slack:
+		r.warnf("The CVaR limit was NOT met: the search stopped first, and this is the safest decision that it had found.")
+	default:
 		r.warnf("On the judging scenarios CVaR is %s, over the limit that it met in training: leave a margin, or train on more scenarios.", r.Optimized.scale().of(r.Optimized.CVaR))
+	}
+	if r.Schedules != nil && r.FromCostBased.Objective.Value > 0 {
+		r.warnf("A schedule is fixed before prices are known and settles at the hub, so it is expected to do worse than offers, which follow each hour's price. It is the best for a company that must self-schedule.")
 	}
 	if r.study.Optimize.Offers && r.study.Optimize.CheckOffers(r.study.Sim) != nil && r.FromBaseline.Objective.Value > 0 {
 		r.warnf("The offers as written break max_markup or the offer rules, so the optimiser could not keep them.")

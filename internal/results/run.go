@@ -157,6 +157,9 @@ func (s *Setting) warnOfRun(loaded *study.Study, run *sim.Study, result *sim.Res
 	if share := total.BoundedDays * 24 / total.Hours; share >= 0.001 {
 		s.warnf("On %s of simulated days the price model met its own bound, near the history's extremes, so the farthest tail leans on that bound.", report.Percent(share, 1))
 	}
+	if total.System.UnservedMWh > 0 && run.Rules.Cap > run.Rules.ValueOfLostLoad {
+		s.warnf("Load is shed whenever the hub price passes value_of_lost_load, %s, and no price_cap keeps it below that: set both to your market's.", plain(run.Rules.ValueOfLostLoad))
+	}
 	s.warn(loaded.Hindsight(result)...)
 	for i, c := range loaded.Sim.Contracts {
 		a := total.Contracts[i]

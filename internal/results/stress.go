@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"math"
+	"reflect"
 	"slices"
 
 	"gonum.org/v1/gonum/stat"
@@ -106,6 +107,9 @@ func (r *Stresses) Add(ctx context.Context, name string, o *stress.Outcome) erro
 		s.Change[metricNames[m].key] = newDifference(paired.Mean(r.base.Values[m], o.Values[m]))
 	}
 	s.CVaRChange = cvarChanges(&r.Base.Risk, &s.Risk, r.base.Losses, o.Losses)
+	if reflect.DeepEqual(o.Values, r.base.Values) && slices.Equal(o.Losses, r.base.Losses) {
+		r.warnf("%s: the stress changed no figure, so check that its settings reach this study.", name)
+	}
 	if extra := o.Total.CappedHours - r.base.Total.CappedHours; extra > 0 {
 		r.warnf("%s: the hub price was clipped at the cap in %s of the hours; set price_cap in the stress to lift it.", name, report.Percent(o.Total.CappedHours/o.Total.Hours, 3))
 	}

@@ -61,8 +61,27 @@ func readStrategy(path string, s *sim.Study, names ...string) (*strategyFile, er
 	if late > 0 {
 		f.warnings = append(f.warnings, fmt.Sprintf("%d rows of %s are for hours after the horizon's %d, and are ignored.", late, path, s.Hours))
 	}
+	f.repeatEachPeriod(path, s)
 	f.slots = slices.SortedFunc(maps.Keys(f.rows), func(a, b slot) int { return cmp.Or(a.unit-b.unit, a.hour-b.hour) })
 	return f, r.Err()
+}
+
+// repeatEachPeriod lets one week's file stand for every week of a replay.
+func (f *strategyFile) repeatEachPeriod(path string, s *sim.Study) {
+	last := everyHour
+	for key := range f.rows {
+		last = max(last, key.hour)
+	}
+	period := s.Window(0).Len()
+	if last == everyHour || last > period || period == s.Hours {
+		return
+	}
+	for key, rows := range maps.Clone(f.rows) {
+		for hour := key.hour + period; key.hour != everyHour && hour <= s.Hours; hour += period {
+			f.rows[slot{key.unit, hour}] = rows
+		}
+	}
+	f.warnings = append(f.warnings, fmt.Sprintf("%s covers one period of the replay, so it is repeated every %d hours.", path, period))
 }
 
 func readStrategyRow(r *table.Reader, at []int, s *sim.Study) (key slot, row strategyRow, err error) {
@@ -162,6 +181,9 @@ func ReadSchedule(path string, s *sim.Study) (warnings []string, err error) {
 		if hour := slices.IndexFunc(u.Schedule, math.IsNaN); hour >= 0 {
 			return nil, invalid.Errorf("%s lacks hour %d of %s: list every hour, or add a row with a blank hour for the rest", path, hour+1, u.Label())
 		}
+		if u.Commitment == nil && u.MinMW() > 0 && slices.Contains(u.Schedule, 0) {
+			f.warnings = append(f.warnings, fmt.Sprintf("%s pays the cost of min_mw even in hours scheduled at 0 MW; give it a start_cost, which may be 0, to let it stop.", u.Label()))
+		}
 		if u.Owned && u.Schedule == nil {
 			f.warnings = append(f.warnings, fmt.Sprintf("%s is not in the schedule, so it follows the hub price as a price-taker.", u.Label()))
 		}
@@ -169,11 +191,15 @@ func ReadSchedule(path string, s *sim.Study) (warnings []string, err error) {
 	return f.warnings, nil
 }
 
-// WriteOffers writes every explicit offer in the study, with a blank hour for a
-// unit whose curve never changes.
+// WriteOffers writes every explicit offer in the study or, if there is none, the
+// curves of the company's mark-ups. A curve that never changes has a blank hour.
 func WriteOffers(w io.Writer, path string, s *sim.Study) error {
 	out := table.NewWriter(w, path, table.TextColumn("gen"), table.TextColumn("hour"), table.FloatColumn("mw"), table.FloatColumn("price"))
-	for _, u := range s.Units {
+	explicit := slices.ContainsFunc(s.Units, func(u sim.Unit) bool { return u.Offers != nil })
+	for i, u := range s.Units {
+		if !explicit && u.Owned {
+			u.Offers = [][]market.Step{s.OfferAt(i, 0)}
+		}
 		steady := !slices.ContainsFunc(u.Offers, func(curve []market.Step) bool { return !slices.Equal(curve, u.Offers[0]) })
 		for hour, curve := range u.Offers {
 			label := fmt.Sprint(hour + 1)

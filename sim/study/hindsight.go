@@ -2,6 +2,7 @@ package study
 
 import (
 	"fmt"
+	"math"
 	"time"
 
 	"gonum.org/v1/gonum/stat"
@@ -22,7 +23,8 @@ func (s *Study) Hindsight(r *sim.Result) []string {
 		sign, simulated float64
 		word            string
 	}{{1, r.HighestHubPrice, "dearest"}, {-1, r.LowestHubPrice, "cheapest"}} {
-		record, start := side.simulated, -1
+		// A few scenarios miss the extremes by a little in any case.
+		record, start := side.simulated+side.sign*0.1*math.Abs(side.simulated), -1
 		for first := 0; first+days <= daily.Days(); first++ {
 			if !daily.Date(first).Before(s.fitted.From) && !daily.Date(first+days-1).After(s.fitted.To) {
 				continue

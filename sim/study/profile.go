@@ -13,6 +13,7 @@ import (
 )
 
 func (s *Study) readProfiles(ctx context.Context) error {
+	s.profiles = map[int]record{}
 	for i, t := range s.settings {
 		u := &s.Sim.Units[i]
 		switch {
@@ -47,7 +48,7 @@ func (s *Study) readProfile(ctx context.Context, unit int, t unitSettings) error
 	if err := toShares(series, *t.Profile, u.MaxMW(), t.ProfileMW); err != nil {
 		return err
 	}
-	if s.Source.Kind == Replay {
+	if s.profiles[unit] = (record{series}); s.Source.Kind == Replay {
 		return s.replayProfile(unit, *t.Profile, record{series})
 	}
 	days, err := series.History()

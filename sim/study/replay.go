@@ -82,8 +82,8 @@ func (s *Study) buildReplay() error {
 	s.Sim.Paths, s.Sim.Scenarios, s.file.Simulation.Scenarios = paths, paths.Count(), nil
 	s.Source.Kind, s.Source.Model = Replay, string(Replay)
 	s.Source.From, s.Source.To = s.replayed(0).Format(time.DateOnly), s.replayed(s.Sim.Hours-1).Format(time.DateOnly)
-	if rest := s.Sim.Hours % paths.Hours; rest > 0 {
-		s.warnf("The last period of the replay has only %d hours, against %d for the others.", rest, paths.Hours)
+	if rest := s.Sim.Window(paths.Count() - 1).Len(); rest < paths.Hours-1 {
+		s.warnf("The last period of the replay has only %d hours, against %d for the others. The total is right, but the mean, VaR and CVaR count it as a whole period: for those, replay whole weeks.", rest, paths.Hours)
 	}
 	return nil
 }

@@ -70,6 +70,12 @@ func (f *file) assign(target reflect.Value, walked, rest []string, value string)
 		name, entry := reflect.ValueOf(rest[0]), reflect.New(target.Type().Elem()).Elem()
 		if old := target.MapIndex(name); old.IsValid() {
 			entry.Set(old)
+		} else if err := refuseNearMiss(rest[0], target); err != nil && walked[0] != "stress" {
+			return err
+		}
+		if len(rest) == 1 && value == "" {
+			target.SetMapIndex(name, reflect.Value{})
+			return nil
 		}
 		err := f.assign(entry, deeper, rest[1:], value)
 		target.SetMapIndex(name, entry)
@@ -84,6 +90,20 @@ func (f *file) assign(target reflect.Value, walked, rest []string, value string)
 	return fmt.Errorf("%s is not a table, so it has no %q", strings.Join(walked, "."), rest[0])
 }
 
+// refuseNearMiss takes a new fuel or block that is spelt almost like an old one
+// for a slip, since it would change nothing.
+func refuseNearMiss(name string, table reflect.Value) error {
+	var known []string
+	for _, key := range table.MapKeys() {
+		known = append(known, key.String())
+	}
+	slices.Sort(known)
+	if nearest, near := invalid.Nearest(name, known); near {
+		return fmt.Errorf("the study has no %q: did you mean %q? If not, add it to the file", name, nearest)
+	}
+	return nil
+}
+
 // findItem finds a table in a list by its name or its place, from 1. A unit's
 // number is its generator row, and that unit gets a table if it has none.
 func (f *file) findItem(list reflect.Value, table, name string) (int, error) {
@@ -94,7 +114,9 @@ func (f *file) findItem(list reflect.Value, table, name string) (int, error) {
 	}
 	number, err := strconv.Atoi(name)
 	switch {
-	case err == nil && table == "unit":
+	case table == "unit" && (err != nil || f.Network == nil):
+		return 0, fmt.Errorf("the study has no unit %q: write unit.NAME.KEY, or with a network unit.ROW.KEY", name)
+	case table == "unit":
 		i := slices.IndexFunc(f.Units, func(u unitTable) bool { return valueOf(u.Gen) == number })
 		if i < 0 {
 			i, f.Units = len(f.Units), append(f.Units, unitTable{Gen: &number})

@@ -98,7 +98,7 @@ func (s *Study) buildSource(ctx context.Context) error {
 		return s.readModel()
 	}
 	if p.Model != string(Replay) {
-		if err := p.Spec.Validate(); err != nil {
+		if err := p.Validate(); err != nil {
 			return err
 		}
 	}
@@ -196,6 +196,9 @@ func (s *Study) readScenarios(ctx context.Context) error {
 	}
 	if t.Start == nil && len(s.file.Blocks) > 0 {
 		s.warnf("simulation.start is not set, so blocks take the scenarios to start on Monday %s at 00:00.", undatedStart.Format(time.DateOnly))
+	}
+	if t.Start != nil && len(s.file.Blocks) > 0 && p.Timezone == "" {
+		s.warnf("A scenario file has no time zone, so blocks follow a clock that never changes: give --timezone if the horizon crosses a clock change.")
 	}
 	zone, err := zoneNamed(p.Timezone)
 	if err == nil {

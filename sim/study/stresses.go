@@ -1,14 +1,13 @@
 package study
 
 import (
-	"cmp"
 	"context"
 	"fmt"
+	"maps"
 	"slices"
 	"strconv"
 
 	"github.com/bidsim/bidsim/internal/invalid"
-	"github.com/bidsim/bidsim/internal/prices"
 	"github.com/bidsim/bidsim/sim"
 )
 
@@ -78,8 +77,44 @@ func (s *Study) addStress(ctx context.Context, to *sim.Study, name string, withi
 	if err != nil {
 		return fmt.Errorf("stress %q: %w", name, err)
 	}
+	s.warnOfIdleParts(stress)
 	to.Stresses = append(to.Stresses, stress)
+	if t := s.file.Stresses[i]; t.Start == nil && t.End == nil && stress.Hours.Len() < s.Sim.Hours {
+		to.Stresses = append(to.Stresses, s.repeats(stress)...)
+	}
 	return nil
+}
+
+// repeats puts an undated window in each later period of a replay too.
+func (s *Study) repeats(first sim.Stress) []sim.Stress {
+	var later []sim.Stress
+	for k := 1; s.Source.Kind == Replay && k < s.Sim.Scenarios; k++ {
+		period, st := s.Sim.Window(k), first
+		st.Hours = sim.Span{First: period.First + first.Hours.First, End: min(period.First+first.Hours.End, period.End)}
+		if st.Hours.Len() == 0 {
+			break
+		}
+		cut := func(values []float64) []float64 { return values[:min(len(values), st.Hours.Len())] }
+		st.ReplayPrice, st.ReplayLoad, st.ReplayAvailability = cut(first.ReplayPrice), cut(first.ReplayLoad), maps.Clone(first.ReplayAvailability)
+		for unit, shares := range st.ReplayAvailability {
+			st.ReplayAvailability[unit] = cut(shares)
+		}
+		later = append(later, st)
+	}
+	return later
+}
+
+func (s *Study) warnOfIdleParts(st sim.Stress) {
+	for branch, rating := range st.Ratings {
+		if rating == 0 {
+			s.warnf("The stress %q rates branch %d at 0, which means no limit: use branches_out to open it.", st.Name, branch+1)
+		}
+	}
+	for i, u := range s.Sim.Units {
+		if st.FuelScale != nil && u.Offers != nil && (st.Units == nil || slices.Contains(st.Units, i)) {
+			s.warnf("The stress %q moves the cost of %s, but not its explicit offers, so it may run at a loss.", st.Name, u.Label())
+		}
+	}
 }
 
 func (s *Study) buildStress(ctx context.Context, t stressTable) (st sim.Stress, err error) {
@@ -148,67 +183,24 @@ func (s *Study) stressWindow(t stressTable) (window sim.Span, err error) {
 		}
 	case t.Start != nil || t.End != nil:
 		return window, invalid.Errorf("hours, and start or end, both give its window: keep one")
-	case len(t.Hours) != 2 || t.Hours[0] < 1 || t.Hours[1] < t.Hours[0] || t.Hours[0] > s.Sim.Hours:
-		return window, invalid.Errorf("hours is %v: give the window's first and last hour, from 1 to the horizon's %d", t.Hours, s.Sim.Hours)
+	case len(t.Hours) != 2 || t.Hours[0] < 1 || t.Hours[1] < t.Hours[0] || t.Hours[0] > s.Sim.Window(0).Len():
+		return window, invalid.Errorf("hours is %v: give the window's first and last hour, from 1 to the horizon's %d", t.Hours, s.Sim.Window(0).Len())
 	default:
 		window = sim.Span{First: t.Hours[0] - 1, End: t.Hours[1]}
 	}
-	return s.withinHorizon(t.Name, window), nil
+	return s.withinHorizon(t, window), nil
 }
 
-func (s *Study) withinHorizon(stress string, window sim.Span) sim.Span {
-	cut := sim.Span{First: max(window.First, 0), End: min(window.End, s.Sim.Hours)}
-	if cut != window {
-		s.warnf("The stress %q reaches past the horizon, which holds %d of its %d hours.", stress, cut.Len(), window.Len())
+// withinHorizon cuts a window to the horizon or, in a replay, to one period if it
+// is to be repeated.
+func (s *Study) withinHorizon(t stressTable, window sim.Span) sim.Span {
+	end := s.Sim.Hours
+	if t.Start == nil && t.End == nil && (t.Hours != nil || t.ReplayFrom != nil) {
+		end = s.Sim.Window(0).End
+	}
+	cut := sim.Span{First: max(window.First, 0), End: min(window.End, end)}
+	if cut != window && window != (sim.Span{End: s.Sim.Hours}) {
+		s.warnf("The stress %q reaches past the horizon, which holds %d of its %d hours.", t.Name, cut.Len(), window.Len())
 	}
 	return cut
-}
-
-// addReplay puts a dated slice of a history at the start of the stress's window.
-func (s *Study) addReplay(ctx context.Context, t stressTable, st *sim.Stress) error {
-	history, err := s.replaySource(ctx, t)
-	if err != nil {
-		return err
-	}
-	from, err := opening(t.ReplayFrom, "replay_from", history.zone())
-	if err != nil {
-		return err
-	}
-	if t.ReplayTo != nil {
-		to, err := closing(t.ReplayTo, "replay_to", history.zone())
-		if err != nil {
-			return err
-		}
-		length := hoursBetween(from, to)
-		if length < 1 || (t.Hours != nil || t.End != nil) && length != st.Hours.Len() {
-			return invalid.Errorf("it replays %d hours in a window of %d: check replay_to, or leave it out to fill the window", length, st.Hours.Len())
-		}
-		st.Hours = s.withinHorizon(t.Name, sim.Span{First: st.Hours.First, End: st.Hours.First + length})
-	}
-	first, covered := history.index(from)
-	end := first + st.Hours.Len()
-	if !covered || end > len(history.Price) || history.Daily {
-		return invalid.Errorf("it needs %d hourly prices from %s, but %s runs from %s: change replay_from, or name another history with replay",
-			st.Hours.Len(), showTime(from), cmp.Or(t.Replay, s.Source.Name), history.describe())
-	}
-	if st.ReplayPrice = history.Price[first:end]; history.Load != nil {
-		st.ReplayLoad = history.loadFactors(s.Sim.LoadScale)[first:end]
-	} else if s.Sim.UsesLoad() {
-		s.warnf("The stress %q replays prices only, since its history has no load; add load_scale to raise the load with them.", t.Name)
-	}
-	return nil
-}
-
-func (s *Study) replaySource(ctx context.Context, t stressTable) (record, error) {
-	if t.Replay == "" && s.history == nil {
-		return record{}, invalid.Errorf("the study has no history to replay: name one with replay")
-	} else if t.Replay == "" {
-		return record{s.history}, nil
-	}
-	series, err := prices.Read(ctx, []string{t.Replay}, prices.Options{Series: t.ReplaySeries, Timezone: t.ReplayTimezone})
-	if err == nil {
-		s.read(series.Files...)
-		s.warn(series.Warnings...)
-	}
-	return record{series}, err
 }

@@ -46,6 +46,8 @@ type Study struct {
 	settings []unitSettings
 	fitted   *catalog.Fitted
 	history  *prices.Series
+	// profiles holds the shares of capacity of the units that have a profile.
+	profiles map[int]record
 	// yearsBack is how many years of 52 weeks a replay was moved into the past.
 	yearsBack int
 }

@@ -120,6 +120,7 @@ func TestBadStudiesNameThePlaceAndTheCure(t *testing.T) {
 		{"bus = 12\n", "", "Bayside needs a bus"},
 		{"gas = 3.5", "gaz = 3.5", `the fuel "gas" has no price in [fuels]: did you mean "gaz"?`},
 		{"heat_rate = 7.2", "", "has no heat_rate"},
+		{`name = "Bayside"` + "\nbus = 12", "", "has max_mw but no name"},
 		{"area = 2", "area = 9", "no such unit is in area 9"},
 		{`block = "peak"`, `block = "peek"`, `contract 1: there is no block "peek": did you mean "peak"?`},
 		{`"fri"]`, `"fry"]`, `there is no day "fry"`},
@@ -330,4 +331,46 @@ func runBriefly(ctx context.Context, s *Study) error {
 		return fmt.Errorf("the loss is %v", result.Losses[0])
 	}
 	return err
+}
+
+func TestAReplayedStressBringsBackTheWind(t *testing.T) {
+	_, path := texasStudy(t)
+	write(t, filepath.Dir(path), "s.toml", string(must(os.ReadFile(path)))+"[[stress]]\nname = 'past'\nreplay_from = 2022-01-10\n")
+	want := losses(t, must(Load(t.Context(), path, Options{Set: []string{"prices.model=replay", "simulation.start=2022-01-10"}})))[0]
+	s := must(Load(t.Context(), path, Options{Set: []string{"simulation.start=2025-01-06"}}))
+	s.Sim.Stresses = must(s.Stresses(t.Context()))[0].Parts
+	if got := losses(t, s); slices.Min(got) != want || slices.Max(got) != want {
+		t.Errorf("the stress loses %v to %v, and that week itself %v", slices.Min(got), slices.Max(got), want)
+	}
+}
+
+func TestWindowsAndOffersRepeatInEachWeekOfAReplay(t *testing.T) {
+	offers := write(t, t.TempDir(), "offers.csv", "gen,hour,mw,price\n2,18,80,-100\n")
+	replay := func(settings ...string) *Study {
+		return must(Load(t.Context(), "", Options{Set: append(settings, "prices.model=replay", "unit_defaults.outage_rate=0")}))
+	}
+	base, stressed := losses(t, replay()), replay()
+	stressed.Sim.Stresses = must(stressed.Stresses(t.Context(), "cold snap"))[0].Parts
+	for name, s := range map[string]*Study{"the stress": stressed, "the offer": replay("strategy.offers=" + offers)} {
+		changed := 0
+		for week, loss := range losses(t, s) {
+			if loss != base[week] {
+				changed++
+			}
+		}
+		if changed < 40 {
+			t.Errorf("%s changes only %d weeks of 52", name, changed)
+		}
+	}
+}
+
+func TestSlipsInSettingsAreRefused(t *testing.T) {
+	for setting, want := range map[string]string{
+		"fuels.Gas=10": `did you mean "gas"`, "fuels.gas=": "has no price", "blocks.peek.days=mon": `did you mean "peak"`,
+		"unit.1.max_mw=3": "unit.NAME.KEY", "contract.0.mw=3": "counting from 1", "seed": "KEY=VALUE",
+	} {
+		if _, err := LoadExample(t.Context(), "generator", Options{Set: []string{setting}}); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%s: error %v, want %q", setting, err, want)
+		}
+	}
 }

@@ -42,6 +42,9 @@ func (s *Study) buildUnits() error {
 		if t.Fuel == "" && t.Area == nil || t.Bus != nil {
 			return invalid.Errorf("[[unit]] number %d needs gen (a row of the case) or name (a unit of your own), or else just fuel or area to select several", i+1)
 		}
+		if t.MaxMW != nil {
+			return invalid.Errorf("[[unit]] number %d has max_mw but no name: give it one; without gen or name, a table only selects other units", i+1)
+		}
 		selected, err := s.selectUnits(t.Fuel, t.Area)
 		if err != nil {
 			return fmt.Errorf("[[unit]] number %d: %w", i+1, err)
@@ -174,7 +177,13 @@ func (s *Study) describeUnit(u *sim.Unit, t unitSettings) error {
 	case t.RampMWPerHour != nil && u.RampMW == 0:
 		return invalid.Errorf("ramp_mw_per_hour is 0: give a positive number, or leave it out for no limit")
 	}
-	return s.costUnit(u, t)
+	if err := s.costUnit(u, t); err != nil {
+		return err
+	}
+	if u.Commitment != nil && u.MinMW() <= 0 && u.Cost[0].Cost == 0 {
+		s.warnf("%s has no min_mw, so it can idle for nothing and need never stop: its start cost and minimum times hardly count.", u.Label())
+	}
+	return nil
 }
 
 func (s *Study) costUnit(u *sim.Unit, t unitSettings) error {
@@ -225,6 +234,11 @@ func (s *Study) readStrategy() error {
 		}
 		s.read(strategy.path)
 		s.warn(warnings...)
+	}
+	for _, u := range s.Sim.Units {
+		if u.Offers != nil && u.HeatRate > 0 && s.Sim.Paths != nil && s.Sim.Paths.FuelPrice[u.Fuel] != nil {
+			s.warnf("The price of %s varies, but the explicit offers of %s do not follow it.", u.Fuel, u.Label())
+		}
 	}
 	return nil
 }

@@ -3,7 +3,9 @@ package study
 import (
 	"fmt"
 	"io"
+	"math"
 	"path/filepath"
+	"strings"
 
 	"github.com/pelletier/go-toml/v2"
 
@@ -19,7 +21,27 @@ func (s *Study) Settings() (map[string]any, error) {
 	}
 	var settings map[string]any
 	err = toml.Unmarshal(text, &settings)
+	spellInfinities(settings)
 	return settings, err
+}
+
+// spellInfinities turns what JSON has no number for, as in tie_mw = inf, into text.
+func spellInfinities(value any) any {
+	switch v := value.(type) {
+	case map[string]any:
+		for key, item := range v {
+			v[key] = spellInfinities(item)
+		}
+	case []any:
+		for i, item := range v {
+			v[i] = spellInfinities(item)
+		}
+	case float64:
+		if math.IsInf(v, 0) || math.IsNaN(v) {
+			return strings.ToLower(fmt.Sprint(v))
+		}
+	}
+	return value
 }
 
 // SetScenarios changes how many scenarios a study draws from its price model.
