@@ -52,8 +52,12 @@ func (p *planner) plan(c *Commitment, s runState, margins []float64, on []bool) 
 		free := min(t+up, n)
 		starting, waiting := p.earned[free]-p.earned[t]-c.StartCost+p.ifOn[free], p.ifOff[t+1]
 		stopping, running := p.ifOff[min(t+down, n)], margins[t]+p.ifOn[t+1]
-		p.start[t], p.ifOff[t] = starting > waiting, max(starting, waiting)
-		p.stop[t], p.ifOn[t] = stopping > running, max(stopping, running)
+		if p.start[t], p.ifOff[t] = starting > waiting, waiting; p.start[t] {
+			p.ifOff[t] = starting
+		}
+		if p.stop[t], p.ifOn[t] = stopping > running, running; p.stop[t] {
+			p.ifOn[t] = stopping
+		}
 	}
 	for t := range on {
 		switch {

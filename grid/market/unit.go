@@ -88,7 +88,15 @@ func (u *Unit) offer(b *block, extraCost float64, rules Rules) float64 {
 	return rules.Clip(slope + u.Markup*math.Abs(slope) + u.Adder)
 }
 
-func (b *block) width(ceiling float64) float64 { return max(min(b.to, ceiling)-b.from, 0) }
+func (b *block) width(ceiling float64) float64 {
+	switch {
+	case ceiling >= b.to:
+		return b.to - b.from
+	case ceiling > b.from:
+		return ceiling - b.from
+	}
+	return 0
+}
 
 // Steps returns the unit's offer above its least output, as the market sees it.
 func (u *Unit) Steps(rules Rules) []Step {
@@ -99,41 +107,4 @@ func (u *Unit) Steps(rules Rules) []Step {
 		}
 	}
 	return steps
-}
-
-// A PriceTaker dispatches a unit against a price that it does not move. It gives
-// what clearing would on a network with no limits.
-type PriceTaker struct {
-	unit   Unit
-	rules  Rules
-	blocks []block
-}
-
-// NewPriceTaker prepares a unit for dispatch.
-func NewPriceTaker(u Unit, rules Rules) *PriceTaker { return &PriceTaker{u, rules, u.blocks()} }
-
-// Dispatch returns the unit's output and running cost. A block offered at
-// exactly the price is not taken, since ties go against the company.
-func (t *PriceTaker) Dispatch(price, availability, extraCost float64) (mw, cost float64) {
-	u := &t.unit
-	ceiling := u.ceiling(availability)
-	mw, cost = min(u.minMW(), 0), u.Cost[0].Cost+extraCost*u.minMW()
-	for i := range t.blocks {
-		if b := &t.blocks[i]; u.offer(b, extraCost, t.rules) < price {
-			width := b.width(ceiling)
-			mw += width
-			if b.kind != mustRun {
-				cost += width * (b.slope + extraCost)
-			}
-		}
-	}
-	return mw, cost
-}
-
-// Deliver returns the output and running cost of a unit that aims at a fixed MW.
-func (t *PriceTaker) Deliver(target, availability, extraCost float64) (mw, cost float64) {
-	u := &t.unit
-	mw = min(target, u.ceiling(availability))
-	charged := max(mw, u.minMW())
-	return mw, u.Cost.At(charged) + extraCost*charged
 }
