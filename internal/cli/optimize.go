@@ -78,15 +78,11 @@ func (o *optimizeOptions) setTimeLimit(_ *cli.Context, text string) (err error) 
 }
 
 func runOptimize(ctx context.Context, con *console, path string, o *optimizeOptions) error {
-	e, err := o.newEngine(con)
+	e, s, err := o.open(ctx, con, path)
 	if err != nil {
 		return err
 	}
 	defer e.done()
-	s, err := o.load(ctx, path)
-	if err != nil {
-		return err
-	}
 	trial, err := o.trial(ctx, e, s)
 	if err = cmp.Or(err, o.output.check(s.Inputs, append(strategyFiles(s.Optimize), studyFile)...)); err != nil {
 		return err

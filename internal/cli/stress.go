@@ -95,15 +95,11 @@ func (o *stressOptions) stresses(ctx context.Context, s *study.Study) ([]study.S
 }
 
 func runStress(ctx context.Context, con *console, path string, o *stressOptions) error {
-	e, err := o.newEngine(con)
+	e, s, err := o.open(ctx, con, path)
 	if err != nil {
 		return err
 	}
 	defer e.done()
-	s, err := o.load(ctx, path)
-	if err != nil {
-		return err
-	}
 	stresses, err := o.stresses(ctx, s)
 	if err = cmp.Or(err, o.output.check(s.Inputs)); err != nil {
 		return err

@@ -101,6 +101,16 @@ func (o *studyOptions) load(ctx context.Context, path string, extra ...string) (
 	return study.Load(ctx, path, study.Options{Prices: o.prices.Value(), Set: slices.Concat(settings, o.shortcuts, o.set.Value(), extra)})
 }
 
+// open is newEngine and then load, with which most commands start.
+func (o *studyOptions) open(ctx context.Context, con *console, path string) (*engine, *study.Study, error) {
+	e, err := o.newEngine(con)
+	if err != nil {
+		return nil, nil, err
+	}
+	s, err := o.load(ctx, path)
+	return e, s, err
+}
+
 // An engine is a solver, workers and a progress bar.
 type engine struct {
 	con     *console

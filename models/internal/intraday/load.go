@@ -99,3 +99,6 @@ var typicalLoad = func() (week [7][models.HoursPerDay]float64) {
 	}
 	return week
 }()
+
+// TypicalLoad returns the typical profile's share of the peak at a local time.
+func TypicalLoad(t time.Time) float64 { return typicalLoad[t.Weekday()][t.Hour()] }
