@@ -18,7 +18,7 @@ import (
 func standIns(t *testing.T, sbatch, squeue string) (a *Array, calls func(name string) []string) {
 	dir := t.TempDir()
 	for name, body := range map[string]string{"sbatch": sbatch, "squeue": squeue, "scancel": ""} {
-		script := fmt.Sprintf("#!/bin/sh\ncd \"${0%%/*}\"\nprintf '%%s\\n' \"$@\" >>%s.calls\n%s\n", name, body)
+		script := fmt.Sprintf("#!/bin/sh\nPATH=$PATH:/usr/bin:/bin\ncd \"${0%%/*}\"\nprintf '%%s\\n' \"$@\" >>%s.calls\n%s\n", name, body)
 		if err := os.WriteFile(filepath.Join(dir, name), []byte(script), 0o777); err != nil {
 			t.Fatal(err)
 		}
