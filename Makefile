@@ -9,7 +9,7 @@ run: setup
 	$(BIDSIM) run $(ARGS)
 
 build:
-	$(GO) build -trimpath -o $(BIDSIM) ./cmd/bidsim
+	$(GO) build -o $(BIDSIM) ./cmd/bidsim
 
 setup: build
 	@$(BIDSIM) setup || :
