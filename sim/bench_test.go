@@ -7,6 +7,7 @@ import (
 
 	"github.com/bidsim/bidsim/grid/market"
 	"github.com/bidsim/bidsim/internal/cputime"
+	"github.com/bidsim/bidsim/internal/expect"
 	"github.com/bidsim/bidsim/internal/highs/highstest"
 	"github.com/bidsim/bidsim/internal/refdata"
 	"github.com/bidsim/bidsim/models/evt"
@@ -19,11 +20,11 @@ import (
 func wholeRun(b *testing.B, example string, o sim.Options, settings ...string) float64 {
 	ctx, hours := b.Context(), 0
 	seconds := cputime.Of(func() {
-		s := must(study.LoadExample(ctx, example, study.Options{Set: settings}))
-		calibrated := must(sim.Calibrate(ctx, s.Sim, o))
-		result := must(sim.Run(ctx, calibrated, o))
-		must(evt.Analyze(ctx, result.Losses, s.Risk))
-		must(sim.ExplainTail(ctx, calibrated, o, result.Losses, s.TailLevel, 5))
+		s := expect.OK(study.LoadExample(ctx, example, study.Options{Set: settings}))
+		calibrated := expect.OK(sim.Calibrate(ctx, s.Sim, o))
+		result := expect.OK(sim.Run(ctx, calibrated, o))
+		expect.OK(evt.Analyze(ctx, result.Losses, s.Risk))
+		expect.OK(sim.ExplainTail(ctx, calibrated, o, result.Losses, s.TailLevel, 5))
 		hours = s.Sim.Scenarios * s.Sim.Hours
 	})
 	return seconds / float64(hours)
@@ -33,12 +34,12 @@ func wholeRun(b *testing.B, example string, o sim.Options, settings ...string) f
 // hundred scenarios with every hour given to a hot-started HiGHS.
 func BenchmarkReuse(b *testing.B) {
 	highstest.Library(b)
-	few := must(sim.Calibrate(b.Context(), builtIn(b, "simulation.scenarios=300"), sim.Options{}))
+	few := expect.OK(sim.Calibrate(b.Context(), builtIn(b, "simulation.scenarios=300"), sim.Options{}))
 	var with, without float64
 	for b.Loop() {
-		with += wholeRun(b, study.DefaultExample, sim.Options{Solver: must(market.NewSolver(market.HiGHS, true))})
-		o := sim.Options{Solver: must(market.NewSolver(market.HiGHS, false))}
-		without += cputime.Of(func() { must(sim.Run(b.Context(), few, o)) }) / float64(few.Scenarios*few.Hours)
+		with += wholeRun(b, study.DefaultExample, sim.Options{Solver: expect.OK(market.NewSolver(market.HiGHS, true))})
+		o := sim.Options{Solver: expect.OK(market.NewSolver(market.HiGHS, false))}
+		without += cputime.Of(func() { expect.OK(sim.Run(b.Context(), few, o)) }) / float64(few.Scenarios*few.Hours)
 	}
 	b.ReportMetric(1e9*with/float64(b.N), "ns/clearing")
 	b.ReportMetric(1e9*without/float64(b.N), "no-reuse-ns/clearing")
@@ -46,23 +47,23 @@ func BenchmarkReuse(b *testing.B) {
 }
 
 func BenchmarkHourlyLoop(b *testing.B) {
-	s := must(sim.Calibrate(b.Context(), builtIn(b), sim.Options{}))
-	o := sim.Options{Workers: 1, Solver: must(market.NewSolver(market.Builtin, true))}
+	s := expect.OK(sim.Calibrate(b.Context(), builtIn(b), sim.Options{}))
+	o := sim.Options{Workers: 1, Solver: expect.OK(market.NewSolver(market.Builtin, true))}
 	seconds := 0.0
 	for b.Loop() {
-		seconds += cputime.Of(func() { must(sim.Run(b.Context(), s, o)) })
+		seconds += cputime.Of(func() { expect.OK(sim.Run(b.Context(), s, o)) })
 	}
 	b.ReportMetric(1e9*seconds/float64(b.N*s.Scenarios*s.Hours), "ns/clearing")
 }
 
 // BenchmarkWorkers needs two idle cores.
 func BenchmarkWorkers(b *testing.B) {
-	s := must(sim.Calibrate(b.Context(), builtIn(b, "simulation.scenarios=500000"), sim.Options{}))
+	s := expect.OK(sim.Calibrate(b.Context(), builtIn(b, "simulation.scenarios=500000"), sim.Options{}))
 	var elapsed [3]float64
 	for b.Loop() {
 		for workers := 1; workers <= 2; workers++ {
 			before := b.Elapsed()
-			must(sim.Run(b.Context(), s, sim.Options{Workers: workers}))
+			expect.OK(sim.Run(b.Context(), s, sim.Options{Workers: workers}))
 			elapsed[workers] += (b.Elapsed() - before).Seconds()
 		}
 	}

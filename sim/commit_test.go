@@ -7,6 +7,7 @@ import (
 
 	"pgregory.net/rapid"
 
+	"github.com/bidsim/bidsim/internal/expect"
 	"github.com/bidsim/bidsim/internal/highs"
 	"github.com/bidsim/bidsim/internal/highs/highstest"
 	"github.com/bidsim/bidsim/sim"
@@ -106,7 +107,7 @@ func TestClearingSeesOnlyTheCommittedHours(t *testing.T) {
 	for _, h := range hoursOf(t, s, 3) {
 		if mw := h.OutputMW[3]; mw > 0 {
 			running++
-			near(t, "a running unit's output", mw, 37.5, 17.5+1e-9)
+			expect.Near(t, "a running unit's output", mw, 37.5, 17.5+1e-9)
 		}
 	}
 	if running == 0 || running == 168 {
@@ -124,6 +125,6 @@ func TestConsecutiveScenariosCarryTheState(t *testing.T) {
 	whole, parts := atHub(len(prices), prices, u), atHub(len(prices), prices, u)
 	parts.Paths.Hours, parts.Paths.Consecutive, parts.Scenarios = 24, true, 9
 	want, got := run(t, whole).Total, run(t, parts).Total
-	near(t, "starts", got.Units[0].Starts, want.Units[0].Starts, 0)
-	near(t, "loss", got.Loss, want.Loss, 1e-6)
+	expect.Near(t, "starts", got.Units[0].Starts, want.Units[0].Starts, 0)
+	expect.Near(t, "loss", got.Loss, want.Loss, 1e-6)
 }

@@ -1,33 +1,19 @@
 package sim_test
 
 import (
-	"math"
 	"slices"
 	"testing"
 	"time"
 
 	"github.com/bidsim/bidsim/grid"
 	"github.com/bidsim/bidsim/grid/market"
+	"github.com/bidsim/bidsim/internal/expect"
 	"github.com/bidsim/bidsim/sim"
 	"github.com/bidsim/bidsim/sim/study"
 )
 
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
-
-func near(t testing.TB, what string, got, want, tolerance float64) {
-	t.Helper()
-	if !(math.Abs(got-want) <= tolerance) {
-		t.Errorf("%s = %.10g, want %.10g within %g", what, got, want, tolerance)
-	}
-}
-
 func builtIn(t testing.TB, settings ...string) *sim.Study {
-	return must(study.LoadExample(t.Context(), study.DefaultExample, study.Options{Set: settings})).Sim
+	return expect.OK(study.LoadExample(t.Context(), study.DefaultExample, study.Options{Set: settings})).Sim
 }
 
 // small is the built-in study with few scenarios and a tie that fills.

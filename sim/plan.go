@@ -8,6 +8,7 @@ import (
 
 	"github.com/bidsim/bidsim/grid"
 	"github.com/bidsim/bidsim/grid/market"
+	"github.com/bidsim/bidsim/internal/clearing"
 )
 
 // A plan is a study laid out for running, shared by all its workers.
@@ -17,7 +18,7 @@ type plan struct {
 	clears, settles bool
 	periods         []period
 	owned           []int
-	watch           market.Watch
+	watch           clearing.Watch
 	days, months    []Span
 	fixedCost       float64
 	// carried holds, by scenario, the units' states at its start, where scenarios
@@ -34,11 +35,11 @@ type period struct {
 // A regime is one set of offers, network and rules.
 type regime struct {
 	rules  market.Rules
-	units  []market.Unit
-	market *market.Market
+	units  []clearing.Unit
+	market *clearing.Market
 	// takers dispatch the company's units by their offers. atCost plans those that
 	// commit themselves, so that an hour's offer changes no other hour. Both are by unit.
-	takers, atCost []*market.PriceTaker
+	takers, atCost []*clearing.PriceTaker
 	// fuelScale is by unit.
 	fuelScale []float64
 }
@@ -71,7 +72,7 @@ func newPlan(s *Study, sc scope) (*plan, error) {
 // chooseWatch lists the company's units first, in the order of p.owned.
 func (p *plan) chooseWatch(sc scope) {
 	s := p.study
-	p.watch = market.Watch{Units: slices.Clone(p.owned), Detail: sc == fullDetail}
+	p.watch = clearing.Watch{Units: slices.Clone(p.owned), Detail: sc == fullDetail}
 	watchBus := func(bus int) {
 		if bus != 0 && !slices.Contains(p.watch.Buses, bus) {
 			p.watch.Buses = append(p.watch.Buses, bus)
@@ -99,7 +100,7 @@ func (p *plan) chooseWatch(sc scope) {
 // with it one store of bases.
 func (p *plan) layOutPeriods() error {
 	s := p.study
-	regimes, grids := map[string]*regime{}, map[string]*market.Grid{}
+	regimes, grids := map[string]*regime{}, map[string]*clearing.Grid{}
 	for hour := range s.Hours {
 		key := p.stressKey(hour, (*Stress).changesMarket)
 		for i := range s.Units {
@@ -143,7 +144,7 @@ func appendCurve(key []byte, curve []market.Step) []byte {
 	return key
 }
 
-func (p *plan) newRegime(hour int, grids map[string]*market.Grid) (*regime, error) {
+func (p *plan) newRegime(hour int, grids map[string]*clearing.Grid) (*regime, error) {
 	s := p.study
 	var stresses []Stress
 	for _, stress := range s.Stresses {
@@ -151,7 +152,7 @@ func (p *plan) newRegime(hour int, grids map[string]*market.Grid) (*regime, erro
 			stresses = append(stresses, stress)
 		}
 	}
-	r := &regime{rules: s.Rules, takers: make([]*market.PriceTaker, len(s.Units)), atCost: make([]*market.PriceTaker, len(s.Units))}
+	r := &regime{rules: s.Rules, takers: make([]*clearing.PriceTaker, len(s.Units)), atCost: make([]*clearing.PriceTaker, len(s.Units))}
 	for _, stress := range stresses {
 		if stress.PriceCap != nil {
 			r.rules.Cap = *stress.PriceCap
@@ -161,10 +162,10 @@ func (p *plan) newRegime(hour int, grids map[string]*market.Grid) (*regime, erro
 		unit, fuelScale := s.Units[i].offering(i, hour, stresses)
 		r.units, r.fuelScale = append(r.units, unit), append(r.fuelScale, fuelScale)
 		if s.Units[i].Owned {
-			r.takers[i] = market.NewPriceTaker(unit, r.rules)
+			r.takers[i] = clearing.NewPriceTaker(unit, r.rules)
 		}
 		if s.Units[i].Commitment != nil {
-			r.atCost[i] = market.NewPriceTaker(market.Unit{Cost: unit.Cost, Derate: unit.Derate}, r.rules)
+			r.atCost[i] = clearing.NewPriceTaker(clearing.Unit{Cost: unit.Cost, Derate: unit.Derate}, r.rules)
 		}
 	}
 	if !p.clears {
@@ -173,24 +174,24 @@ func (p *plan) newRegime(hour int, grids map[string]*market.Grid) (*regime, erro
 	key := string(p.stressKey(hour, (*Stress).changesNetwork))
 	var err error
 	if grids[key] == nil {
-		if grids[key], err = market.NewGrid(stressedCase(s.Network.Case, stresses)); err != nil {
+		if grids[key], err = clearing.NewGrid(stressedCase(s.Network.Case, stresses)); err != nil {
 			return nil, fmt.Errorf("the network: %w", err)
 		}
 	}
-	design := market.Design{Grid: grids[key], Rules: r.rules, HubBus: s.Network.HubBus, TieMW: s.Network.TieMW, Units: r.units, Watch: p.watch}
+	design := clearing.Design{Grid: grids[key], Rules: r.rules, HubBus: s.Network.HubBus, TieMW: s.Network.TieMW, Units: r.units, Watch: p.watch}
 	for _, stress := range stresses {
 		if stress.TieMW != nil {
 			design.TieMW = *stress.TieMW
 		}
 	}
-	r.market, err = market.New(design)
+	r.market, err = clearing.New(design)
 	return r, err
 }
 
 // offering returns the unit as the market sees it in one hour, and the multiple
 // of its fuel cost there.
-func (u *Unit) offering(index, hour int, stresses []Stress) (market.Unit, float64) {
-	unit := market.Unit{Bus: u.Bus, Company: u.Owned, Cost: u.Cost, Markup: u.Markup, Adder: u.Adder, Derate: u.Derate}
+func (u *Unit) offering(index, hour int, stresses []Stress) (clearing.Unit, float64) {
+	unit := clearing.Unit{Bus: u.Bus, Company: u.Owned, Cost: u.Cost, Markup: u.Markup, Adder: u.Adder, Derate: u.Derate}
 	if u.Offers != nil && len(u.Offers[hour]) > 0 {
 		unit.Offer = u.Offers[hour]
 	}

@@ -15,6 +15,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/bidsim/bidsim/grid/market"
+	"github.com/bidsim/bidsim/internal/expect"
 	"github.com/bidsim/bidsim/internal/invalid"
 	"github.com/bidsim/bidsim/internal/refdata"
 	"github.com/bidsim/bidsim/models/evt"
@@ -24,17 +25,17 @@ import (
 
 func TestReferenceStudies(t *testing.T) {
 	for _, name := range []string{"forward", "portfolio", "hedges", "case118"} {
-		s := must(study.Load(t.Context(), refdata.Path(t, "reference/studies/"+name+".toml"), study.Options{}))
+		s := expect.OK(study.Load(t.Context(), refdata.Path(t, "reference/studies/"+name+".toml"), study.Options{}))
 		want := refdata.Column(t, "reference/studies/"+name+".losses.csv", "loss")
 		for _, solver := range []string{"", market.Builtin} {
 			for _, reuse := range []bool{true, false} {
 				t.Run(fmt.Sprintf("%s/%s/reuse=%v", name, solver, reuse), func(t *testing.T) {
-					got := must(sim.Run(t.Context(), s.Sim, sim.Options{Solver: must(market.NewSolver(solver, reuse))})).Losses
+					got := expect.OK(sim.Run(t.Context(), s.Sim, sim.Options{Solver: expect.OK(market.NewSolver(solver, reuse))})).Losses
 					if len(got) != len(want) {
 						t.Fatalf("%d losses, want %d", len(got), len(want))
 					}
 					for k := range want {
-						near(t, fmt.Sprint("loss ", k+1), got[k], want[k], 0.05+1e-6*math.Abs(want[k]))
+						expect.Near(t, fmt.Sprint("loss ", k+1), got[k], want[k], 0.05+1e-6*math.Abs(want[k]))
 					}
 				})
 			}
@@ -44,14 +45,14 @@ func TestReferenceStudies(t *testing.T) {
 
 func TestOneSeedGivesOneResult(t *testing.T) {
 	s := small(t, "strategy.markup=0.2", "contract.1.bus=8")
-	want := must(sim.Run(t.Context(), s, sim.Options{Workers: 1}))
+	want := expect.OK(sim.Run(t.Context(), s, sim.Options{Workers: 1}))
 	for _, workers := range []int{2, 16} {
-		if got := must(sim.Run(t.Context(), s, sim.Options{Workers: workers})); !reflect.DeepEqual(got, want) {
+		if got := expect.OK(sim.Run(t.Context(), s, sim.Options{Workers: workers})); !reflect.DeepEqual(got, want) {
 			t.Errorf("%d workers give another result", workers)
 		}
 	}
-	parts := must(sim.RunPart(t.Context(), s, sim.Options{}, sim.Part{End: 77}))
-	if err := parts.Append(must(sim.RunPart(t.Context(), s, sim.Options{}, sim.Part{First: 77, End: 300}))); err != nil || !slices.Equal(parts.Losses, want.Losses) {
+	parts := expect.OK(sim.RunPart(t.Context(), s, sim.Options{}, sim.Part{End: 77}))
+	if err := parts.Append(expect.OK(sim.RunPart(t.Context(), s, sim.Options{}, sim.Part{First: 77, End: 300}))); err != nil || !slices.Equal(parts.Losses, want.Losses) {
 		t.Errorf("two parts give other losses (error %v)", err)
 	}
 	for name, change := range map[string]func(*sim.Study){"seed": func(s *sim.Study) { s.Seed++ }, "training": func(s *sim.Study) { s.Training = true }} {
@@ -76,7 +77,7 @@ func TestContractPayoffs(t *testing.T) {
 	mean := run(t, s).Mean()
 	// The last two prices are clipped to 5,000 and -500.
 	for i, want := range []float64{2 * (10 + 5000 - 60), 0.5*-20 + 20 + 0.1*4970 + 2*-530, -(10 + 4960 - 120), 3 * (10 + 520 - 120)} {
-		near(t, string(s.Contracts[i].Kind), mean.Contracts[i].Loss, want, 1e-9)
+		expect.Near(t, string(s.Contracts[i].Kind), mean.Contracts[i].Loss, want, 1e-9)
 	}
 	if mean.CappedHours != 1 || mean.FlooredHours != 1 {
 		t.Errorf("%v hours capped and %v floored, want one each", mean.CappedHours, mean.FlooredHours)
@@ -87,21 +88,21 @@ func TestFairPricesIgnoreSeedStrategyAndStress(t *testing.T) {
 	s := small(t)
 	s.Contracts = []sim.Contract{{Kind: sim.Forward, MW: 1}, {Kind: sim.LoadServing, MW: 1, Bus: 8}, {Kind: sim.FTR, MW: 1, Bus: 8, FromBus: 27}, {Kind: sim.Call, MW: 1, Strike: 30}}
 	s.Scenarios, s.PilotScenarios = 4000, 4000
-	want := must(sim.Calibrate(t.Context(), s, sim.Options{}))
+	want := expect.OK(sim.Calibrate(t.Context(), s, sim.Options{}))
 	payoffs := make([][]float64, len(s.Contracts))
 	for i := range payoffs {
 		payoffs[i] = make([]float64, s.Scenarios)
 	}
-	must(sim.RunPart(t.Context(), want, sim.Options{}, sim.Part{End: s.Scenarios, Observe: func(k int, a *sim.Account) {
+	expect.OK(sim.RunPart(t.Context(), want, sim.Options{}, sim.Part{End: s.Scenarios, Observe: func(k int, a *sim.Account) {
 		for i, c := range a.Contracts {
 			payoffs[i][k] = c.Loss
 		}
 	}}))
 	s.Seed, s.Scenarios, s.Units[1].Markup, s.Stresses = 9, 5, 1, []sim.Stress{{PriceShift: 50}}
-	for i, c := range must(sim.Calibrate(t.Context(), s, sim.Options{})).Contracts {
-		near(t, "price", *c.Price, *want.Contracts[i].Price, 0)
+	for i, c := range expect.OK(sim.Calibrate(t.Context(), s, sim.Options{})).Contracts {
+		expect.Near(t, "price", *c.Price, *want.Contracts[i].Price, 0)
 		mean, sd := stat.MeanStdDev(payoffs[i], nil)
-		near(t, "mean payoff", mean, 0, 4*sd*math.Sqrt(2.0/4000))
+		expect.Near(t, "mean payoff", mean, 0, 4*sd*math.Sqrt(2.0/4000))
 	}
 }
 
@@ -117,12 +118,12 @@ func TestAFlexiblePlantEarnsTheSparkSpread(t *testing.T) {
 	turbine.Fuel, turbine.HeatRate, turbine.FuelPrice, turbine.FixedCostPerHour = "gas", 7.2, 3.5, 7
 	s := atHub(48, prices, turbine, plant("Mesa", 0, 100, 0))
 	s.Paths.FuelPrice, s.Paths.Availability = map[string][]float64{"gas": gas}, map[int][]float64{1: wind}
-	near(t, "loss at the hub", run(t, s).Losses[0], want, 1e-7)
+	expect.Near(t, "loss at the hub", run(t, s).Losses[0], want, 1e-7)
 
 	// At the hub bus, behind an unlimited tie, clearing must give the same.
 	s.Network = &sim.Network{Case: small(t).Network.Case, HubBus: 1, TieMW: math.Inf(1)}
 	s.Units[0].Bus, s.Units[1].Bus = 1, 1
-	near(t, "loss on a network", run(t, s).Losses[0], want, 1e-6)
+	expect.Near(t, "loss on a network", run(t, s).Losses[0], want, 1e-6)
 }
 
 func TestAScheduleSettlesAtTheHubAndStopsOnOutage(t *testing.T) {
@@ -130,7 +131,7 @@ func TestAScheduleSettlesAtTheHubAndStopsOnOutage(t *testing.T) {
 	unit.Schedule = []float64{50, 30, 30}
 	s := atHub(3, []float64{5, 100, 100}, unit)
 	s.Paths.Outages = [][]sim.Outage{{{Span: sim.Span{First: 2, End: 3}}}}
-	near(t, "loss", run(t, s).Losses[0], 50*(20-5)+30*(20-100), 1e-9)
+	expect.Near(t, "loss", run(t, s).Losses[0], 50*(20-5)+30*(20-100), 1e-9)
 }
 
 func TestOutagesFollowTheirChain(t *testing.T) {
@@ -163,26 +164,26 @@ func TestOutagesFollowTheirChain(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	near(t, "share out in the first hour", first/scenarios, 0.2, 0.025)
-	near(t, "share out", out/scenarios/(hours-1), 0.2, 0.008)
-	near(t, "mean repair time", out/repairs, 5, 0.15)
-	near(t, "share out in calm hours", calm/scenarios/(hours/2), 0.1, 0.008)
-	near(t, "share out in spikes", spike/scenarios/(hours/2), 0.4, 0.008)
+	expect.Near(t, "share out in the first hour", first/scenarios, 0.2, 0.025)
+	expect.Near(t, "share out", out/scenarios/(hours-1), 0.2, 0.008)
+	expect.Near(t, "mean repair time", out/repairs, 5, 0.15)
+	expect.Near(t, "share out in calm hours", calm/scenarios/(hours/2), 0.1, 0.008)
+	expect.Near(t, "share out in spikes", spike/scenarios/(hours/2), 0.4, 0.008)
 }
 
 func TestTailSharesAddUpToCVaR(t *testing.T) {
 	s := small(t)
 	result := run(t, s)
 	const level = 0.955 // 13.5 scenarios
-	tail := must(sim.ExplainTail(t.Context(), s, sim.Options{}, result.Losses, level, 2))
+	tail := expect.OK(sim.ExplainTail(t.Context(), s, sim.Options{}, result.Losses, level, 2))
 	_, want := evt.Empirical(slices.Sorted(slices.Values(result.Losses)), level)
 	sum := tail.Mean.Contracts[0].Loss
 	for _, u := range tail.Mean.Units {
 		sum += u.Loss()
 	}
-	near(t, "the shares' sum", sum, want, 1e-7)
-	near(t, "the months' sum", floats.Sum(tail.Mean.Months), want, 1e-7)
-	near(t, "the worst loss", tail.Worst[0].Loss, slices.Max(result.Losses), 0)
+	expect.Near(t, "the shares' sum", sum, want, 1e-7)
+	expect.Near(t, "the months' sum", floats.Sum(tail.Mean.Months), want, 1e-7)
+	expect.Near(t, "the worst loss", tail.Worst[0].Loss, slices.Max(result.Losses), 0)
 }
 
 func TestATraceBalancesAndAddsUpToTheLoss(t *testing.T) {
@@ -190,14 +191,14 @@ func TestATraceBalancesAndAddsUpToTheLoss(t *testing.T) {
 	loss, shed := 0.0, 0.0
 	err := sim.Trace(t.Context(), s, sim.Options{}, 7, func(h *sim.Hour) error {
 		loss, shed = loss+h.Loss, shed+floats.Sum(h.ShedMW)
-		near(t, "supply", floats.Sum(h.OutputMW)+h.ImportMW+floats.Sum(h.ShedMW), 189.2*h.LoadFactor, 1e-8)
-		near(t, "flow from the hub", h.FlowMW[0]+h.FlowMW[1], h.ImportMW+h.OutputMW[0], 1e-8)
+		expect.Near(t, "supply", floats.Sum(h.OutputMW)+h.ImportMW+floats.Sum(h.ShedMW), 189.2*h.LoadFactor, 1e-8)
+		expect.Near(t, "flow from the hub", h.FlowMW[0]+h.FlowMW[1], h.ImportMW+h.OutputMW[0], 1e-8)
 		return nil
 	})
 	if err != nil || shed == 0 {
 		t.Fatalf("error %v, with %v MWh shed", err, shed)
 	}
-	near(t, "loss", loss, run(t, s).Losses[7], 1e-6)
+	expect.Near(t, "loss", loss, run(t, s).Losses[7], 1e-6)
 }
 
 func TestAnchoredScenariosAverageToTheQuotes(t *testing.T) {
@@ -210,15 +211,15 @@ func TestAnchoredScenariosAverageToTheQuotes(t *testing.T) {
 	for _, q := range s.Quotes {
 		s.Contracts = append(s.Contracts, sim.Contract{Kind: sim.Forward, Hours: q.Hours})
 	}
-	anchored := must(sim.Calibrate(t.Context(), s, sim.Options{}))
+	anchored := expect.OK(sim.Calibrate(t.Context(), s, sim.Options{}))
 	for i, c := range run(t, anchored).Total.Contracts {
-		near(t, "fair price", *anchored.Contracts[i].Price, s.Quotes[i].Price, 1e-6)
-		near(t, "mean price on fresh draws", c.Floating/c.Volume, s.Quotes[i].Price, 0.4)
+		expect.Near(t, "fair price", *anchored.Contracts[i].Price, s.Quotes[i].Price, 1e-6)
+		expect.Near(t, "mean price on fresh draws", c.Floating/c.Volume, s.Quotes[i].Price, 0.4)
 	}
 }
 
 func TestCancellationEndsARun(t *testing.T) {
-	s := must(sim.Calibrate(t.Context(), small(t, "simulation.scenarios=5000000"), sim.Options{}))
+	s := expect.OK(sim.Calibrate(t.Context(), small(t, "simulation.scenarios=5000000"), sim.Options{}))
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
 	done := 0
@@ -230,9 +231,9 @@ func TestCancellationEndsARun(t *testing.T) {
 
 func TestTheHourlyLoopDoesNotAllocate(t *testing.T) {
 	allocations := func(hours string) float64 {
-		s := must(sim.Calibrate(t.Context(), small(t, "unit_defaults.outage_rate=0", "network.load_scale=0.5", "simulation.hours="+hours), sim.Options{}))
-		o := sim.Options{Workers: 1, Solver: must(market.NewSolver(market.Builtin, true))}
-		return testing.AllocsPerRun(1, func() { must(sim.Run(t.Context(), s, o)) })
+		s := expect.OK(sim.Calibrate(t.Context(), small(t, "unit_defaults.outage_rate=0", "network.load_scale=0.5", "simulation.hours="+hours), sim.Options{}))
+		o := sim.Options{Workers: 1, Solver: expect.OK(market.NewSolver(market.Builtin, true))}
+		return testing.AllocsPerRun(1, func() { expect.OK(sim.Run(t.Context(), s, o)) })
 	}
 	if short, long := allocations("24"), allocations("120"); long-short > 0.02*300*96 {
 		t.Errorf("%v allocations for 24 hours, and %v for 120", short, long)

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/bidsim/bidsim/internal/expect"
 	"github.com/bidsim/bidsim/sim"
 )
 
@@ -72,8 +73,8 @@ func TestAStressKeepsToItsWindowAndToTheBasesDraws(t *testing.T) {
 				}
 				continue
 			}
-			near(t, "price", h.HubPrice, 3*base[hour].HubPrice+1, 1e-9)
-			near(t, "flow on the lost branch", h.FlowMW[0], 0, 0)
+			expect.Near(t, "price", h.HubPrice, 3*base[hour].HubPrice+1, 1e-9)
+			expect.Near(t, "flow on the lost branch", h.FlowMW[0], 0, 0)
 			for unit, out := range h.Out {
 				if base[hour].Out[unit] && !out {
 					t.Fatalf("hour %d lost a base outage", hour)
@@ -82,7 +83,7 @@ func TestAStressKeepsToItsWindowAndToTheBasesDraws(t *testing.T) {
 				}
 			}
 		}
-		near(t, "replayed load", got[31].LoadFactor, 0.2, 0)
+		expect.Near(t, "replayed load", got[31].LoadFactor, 0.2, 0)
 	}
 	if extraOutages == 0 {
 		t.Error("the stress added no outage")
@@ -119,6 +120,6 @@ func TestOutageRatesAreTotalsHoweverTheyOverlap(t *testing.T) {
 		return nil
 	})
 	for hour, want := range []float64{0.05, 0.15, 0.3, 0.2, 0.2, 0.3} {
-		near(t, "share out", shares[hour], want, 0.012)
+		expect.Near(t, "share out", shares[hour], want, 0.012)
 	}
 }

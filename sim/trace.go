@@ -4,7 +4,7 @@ import (
 	"context"
 	"slices"
 
-	"github.com/bidsim/bidsim/grid/market"
+	"github.com/bidsim/bidsim/internal/clearing"
 	"github.com/bidsim/bidsim/internal/invalid"
 )
 
@@ -80,7 +80,7 @@ func (w *worker) traceHour(hour int) *Hour {
 	return h
 }
 
-func valuesAt(forms []market.Affine, x float64) []float64 {
+func valuesAt(forms []clearing.Affine, x float64) []float64 {
 	values := make([]float64, len(forms))
 	for i, form := range forms {
 		values[i] = form.At(x)

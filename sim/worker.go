@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"github.com/bidsim/bidsim/grid/market"
+	"github.com/bidsim/bidsim/internal/clearing"
 	"github.com/bidsim/bidsim/internal/invalid"
 )
 
@@ -15,7 +16,7 @@ type worker struct {
 	*plan
 	*Scenario
 	drawer  *drawer
-	clearer *market.Clearer
+	clearer *clearing.Clearer
 	planner planner
 	account *Account
 
@@ -26,10 +27,10 @@ type worker struct {
 	// opening and closing are by unit: its state before and after the scenario.
 	opening, closing []runState
 	// These are by hour.
-	outcomes                  []*market.Outcome
+	outcomes                  []*clearing.Outcome
 	margins, spot, sourceSpot []float64
 
-	hours market.Hours
+	hours clearing.Hours
 }
 
 func newWorker(p *plan, solver *market.Solver) *worker {
@@ -51,11 +52,11 @@ func newWorker(p *plan, solver *market.Solver) *worker {
 			w.output[i] = hourly()
 		}
 		if w.extraCost[i] != nil || w.Availability[i] != nil {
-			w.hours.Varying = append(w.hours.Varying, market.Varying{Unit: i})
+			w.hours.Varying = append(w.hours.Varying, clearing.Varying{Unit: i})
 		}
 	}
 	if p.clears {
-		w.clearer, w.outcomes, w.hours.Out = solver.NewClearer(), make([]*market.Outcome, s.Hours), make([]bool, len(s.Units))
+		w.clearer, w.outcomes, w.hours.Out = clearing.NewClearer(solver), make([]*clearing.Outcome, s.Hours), make([]bool, len(s.Units))
 	}
 	return w
 }
@@ -130,8 +131,8 @@ func (w *worker) priceFuel(unit int) {
 	}
 }
 
-func (w *worker) varying(unit int) market.Varying {
-	return market.Varying{Unit: unit, Availability: w.Availability[unit], ExtraCost: w.extraCost[unit]}
+func (w *worker) varying(unit int) clearing.Varying {
+	return clearing.Varying{Unit: unit, Availability: w.Availability[unit], ExtraCost: w.extraCost[unit]}
 }
 
 func (w *worker) idle(unit, hour int) bool {
@@ -157,7 +158,7 @@ func (w *worker) clear(ctx context.Context) error {
 	return nil
 }
 
-func (w *worker) describe(first, end int) *market.Hours {
+func (w *worker) describe(first, end int) *clearing.Hours {
 	h := &w.hours
 	h.Price, h.Load = w.Price[first:end], w.Load[first:end]
 	for unit := range h.Out {

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/bidsim/bidsim/internal/gridlp"
 	"github.com/bidsim/bidsim/internal/invalid"
 	"github.com/bidsim/bidsim/internal/lp"
 )
@@ -76,12 +77,12 @@ func (f *opf) explainInfeasibility() error {
 		generates[bus] = true
 	}
 	f.offerShedding(natural)
-	for bus, load := range f.grid.load {
-		f.addColumn(-1, bus, elsewhere, 0, unlimitedMW)
+	for bus, load := range f.grid.Load {
+		f.addColumn(-1, bus, elsewhere, 0, gridlp.UnlimitedMW)
 		if generates[int32(bus)] || load.At(f.load) < 0 {
-			f.addColumn(-1, bus, -natural, -unlimitedMW, 0)
+			f.addColumn(-1, bus, -natural, -gridlp.UnlimitedMW, 0)
 		} else {
-			f.addColumn(-1, bus, -elsewhere, -unlimitedMW, 0)
+			f.addColumn(-1, bus, -elsewhere, -gridlp.UnlimitedMW, 0)
 		}
 	}
 	e := &Infeasibility{ShortMW: map[int]float64{}}

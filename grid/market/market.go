@@ -1,21 +1,13 @@
-// Package market clears an hourly energy market on a DC network: one zone, tied
-// at its hub bus to a wider market with a given price.
-//
-// Each hour is a linear programme in shift-factor form. From hour to hour only
-// the hub price (a cost) and the load factor (bounds) move, so an optimal basis
-// holds over a rectangle of the two. A [Market] remembers the rectangles, and
-// most hours are a look-up that is still the exact optimum.
+// Package market holds a market's rules and offers and the choice of solver, and
+// clears one hour of a case as published. Package sim clears a study's hours, in
+// a zone that is tied to a wider market.
 package market
 
-import (
-	"cmp"
-	"math"
-	"slices"
-	"sync"
+import "errors"
 
-	"github.com/bidsim/bidsim/grid"
-	"github.com/bidsim/bidsim/internal/invalid"
-)
+// ErrInfeasible means that not even shedding load keeps the network within its
+// limits: a shunt, a negative load or a phase shifter forces an overload.
+var ErrInfeasible = errors.New("no dispatch is feasible, even with load shed")
 
 // Rules are a market's price limits. Offers are clipped to Floor and Cap; bus
 // prices never are.
@@ -33,122 +25,5 @@ func (r Rules) Clip(price float64) float64 {
 	return price
 }
 
-// A Design is all that is fixed while a Market clears.
-type Design struct {
-	Grid   *Grid
-	Rules  Rules
-	HubBus int
-	// TieMW limits imports and exports, and may be +Inf.
-	TieMW float64
-	Units []Unit
-	Watch Watch
-}
-
-// A Watch lists what an Outcome should hold.
-type Watch struct {
-	// Units are places in Design.Units, and Buses are bus numbers.
-	Units, Buses []int
-	// Detail adds every branch's flow and every bus's shed load.
-	Detail bool
-}
-
-// A Market is a Design ready to clear, with the bases found so far. Goroutines
-// may share it, each through its own Clearer.
-type Market struct {
-	Design
-	// Column 0 is the tie; then come rivals' steps, the company's, and the reliefs.
-	group        []int32
-	units        []unitColumns
-	firstCompany int
-	firstShed    int
-	reliefs      []relief
-	watchedBuses []int
-	rankCost     float64
-
-	mu     sync.Mutex
-	states map[string]*state
-}
-
-type unitColumns struct {
-	bus, first int
-	blocks     []block
-}
-
-// Among equally cheap dispatches the least sum of rank times MW wins, and on a
-// step the prices are those of a slightly higher load. Both rules are nudges to
-// the programme that picks the basis; values are then worked out without them.
-// The last two nudges make that basis unique where a line or an island would
-// otherwise sit exactly on a limit.
-const (
-	maxRankCost  = 1e-7
-	maxRankShift = 1e-5
-	loadNudge    = 1e-7
-	lineNudge    = 2e-8
-	islandNudge  = 5e-9
-)
-
-// unlimitedMW stands for no limit, because the simplex method needs finite bounds.
-const unlimitedMW = 1e8
-
-// New lays out the design's columns in the order that ties follow.
-func New(d Design) (*Market, error) {
-	m := &Market{Design: d, units: make([]unitColumns, len(d.Units)), states: map[string]*state{}}
-	hub, err := d.Grid.bus(d.HubBus)
-	if err != nil {
-		return nil, invalid.Errorf("hub_bus: %w", err)
-	}
-	m.TieMW = min(d.TieMW, unlimitedMW)
-	m.group, m.firstCompany = []int32{int32(hub)}, 1
-	for _, u := range rankUnits(d.Units) {
-		bus, err := d.Grid.bus(d.Units[u].Bus)
-		if err != nil {
-			return nil, err
-		}
-		m.units[u] = unitColumns{bus, len(m.group), d.Units[u].blocks()}
-		m.group = append(m.group, slices.Repeat([]int32{int32(bus)}, len(m.units[u].blocks))...)
-		if !d.Units[u].Company {
-			m.firstCompany = len(m.group)
-		}
-	}
-	m.firstShed = len(m.group)
-	m.reliefs = d.Grid.reliefs(hub)
-	for _, r := range m.reliefs {
-		m.group = append(m.group, int32(r.bus))
-	}
-	m.rankCost = min(maxRankCost, maxRankShift/float64(len(m.group)))
-	for _, number := range d.Watch.Buses {
-		bus, err := d.Grid.bus(number)
-		if err != nil {
-			return nil, err
-		}
-		m.watchedBuses = append(m.watchedBuses, bus)
-	}
-	return m, nil
-}
-
-// rankUnits puts rivals before the company, so that ties go against it, and
-// uses the row last, so that reordering a file changes nothing.
-func rankUnits(units []Unit) []int {
-	order := make([]int, len(units))
-	for i := range order {
-		order[i] = i
-	}
-	company := func(u *Unit) int {
-		if u.Company {
-			return 1
-		}
-		return 0
-	}
-	firstSlope := func(c grid.Curve) float64 {
-		if len(c) < 2 {
-			return math.Inf(-1)
-		}
-		return c.Slope(0)
-	}
-	slices.SortStableFunc(order, func(i, j int) int {
-		a, b := &units[i], &units[j]
-		return cmp.Or(cmp.Compare(company(a), company(b)), cmp.Compare(a.Bus, b.Bus),
-			cmp.Compare(firstSlope(a.Cost), firstSlope(b.Cost)), cmp.Compare(a.maxMW(), b.maxMW()))
-	})
-	return order
-}
+// A Step of an offer curve asks Price for the output up to MW.
+type Step struct{ MW, Price float64 }

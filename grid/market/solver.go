@@ -2,7 +2,6 @@ package market
 
 import (
 	"errors"
-	"sync/atomic"
 
 	"github.com/bidsim/bidsim/internal/highs"
 	"github.com/bidsim/bidsim/internal/invalid"
@@ -17,22 +16,20 @@ const (
 
 // A Solver is a choice of back end, and a count of the work done with it.
 // Goroutines may share it.
-type Solver struct {
-	lib                       *highs.Library
-	reuse                     bool
-	clearings, solves, pivots atomic.Int64
-}
+type Solver lp.Backend
+
+func (s *Solver) backend() *lp.Backend { return (*lp.Backend)(s) }
 
 // NewSolver returns the named solver. The empty name means HiGHS if it is
 // installed, and the built-in simplex method if not. Without reuse, every hour
 // goes to the solver.
 func NewSolver(name string, reuse bool) (*Solver, error) {
-	s := &Solver{reuse: reuse}
+	var lib *highs.Library
 	var err error
 	switch name {
 	case Builtin:
 	case HiGHS, "":
-		if s.lib, err = highs.Load(); name == "" && errors.Is(err, highs.ErrNotFound) {
+		if lib, err = highs.Load(); name == "" && errors.Is(err, highs.ErrNotFound) {
 			err = nil
 		}
 	default:
@@ -41,7 +38,7 @@ func NewSolver(name string, reuse bool) (*Solver, error) {
 	if err != nil {
 		return nil, err
 	}
-	return s, nil
+	return (*Solver)(lp.NewBackend(lib, reuse)), nil
 }
 
 // Work says which solver cleared how much.
@@ -56,26 +53,13 @@ type Work struct {
 	Pivots    int64 `json:"pivots"`
 }
 
-// Work returns the counts of every Clearer that has been closed.
+// Work returns the counts of the runs that have ended.
 func (s *Solver) Work() Work {
-	w := Work{Name: Builtin, Reuse: s.reuse, Clearings: s.clearings.Load(), Solves: s.solves.Load(), Pivots: s.pivots.Load()}
-	if s.lib != nil {
-		w.Name, w.Version = HiGHS, s.lib.Version
+	backend := s.backend()
+	counts := backend.Counts()
+	w := Work{Name: Builtin, Reuse: backend.Reuse(), Clearings: counts.Answers, Solves: counts.Solves, Pivots: counts.Pivots}
+	if lib := backend.Library(); lib != nil {
+		w.Name, w.Version = HiGHS, lib.Version
 	}
 	return w
-}
-
-func (s *Solver) backEnd() lp.Solver {
-	if s.lib != nil {
-		return lp.NewHiGHS(s.lib)
-	}
-	return lp.NewBuiltin()
-}
-
-// callsStayCheap reports whether the solver has had under about 30 ms of work,
-// which is some 600 solves on 30 buses. Past that, new bases come from pivoting
-// from the last hour's, at a tenth of the cost.
-func (s *Solver) callsStayCheap(columns int) bool {
-	const budget = 30_000
-	return s.solves.Load()*int64(columns) < budget
 }

@@ -24,13 +24,11 @@ type matrix struct {
 
 func matrixOf(p *Problem) matrix { return matrix{&p.Group[0], &p.Rows[0], len(p.Group)} }
 
+// A builtin needs no library.
 type builtin struct {
 	simplex Simplex
 	loaded  matrix
 }
-
-// NewBuiltin returns a Solver that needs no library.
-func NewBuiltin() Solver { return &builtin{} }
 
 func (b *builtin) Solve(p *Problem) (Basis, error) {
 	err := ErrStalled
@@ -46,15 +44,13 @@ func (b *builtin) Solve(p *Problem) (Basis, error) {
 
 func (*builtin) Close() {}
 
+// A highsSolver keeps one hot-started HiGHS model.
 type highsSolver struct {
 	model        *highs.Model
 	loaded       matrix
 	loadedRows   int
 	lower, upper []float64
 }
-
-// NewHiGHS returns a Solver that keeps one hot-started HiGHS model.
-func NewHiGHS(lib *highs.Library) Solver { return &highsSolver{model: lib.NewModel()} }
 
 func (h *highsSolver) Solve(p *Problem) (Basis, error) {
 	h.update(p)

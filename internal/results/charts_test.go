@@ -11,19 +11,13 @@ import (
 
 	"github.com/bidsim/bidsim/cases/ieee30"
 	"github.com/bidsim/bidsim/internal/chart"
+	"github.com/bidsim/bidsim/internal/expect"
 	"github.com/bidsim/bidsim/internal/report"
 	"github.com/bidsim/bidsim/models/evt"
 	"github.com/bidsim/bidsim/optimize"
 	"github.com/bidsim/bidsim/sim"
 	"github.com/bidsim/bidsim/sim/study"
 )
-
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
 
 func paretoLosses(n int, xi float64) []float64 {
 	rng, losses := rand.New(rand.NewPCG(1, 2)), make([]float64, n)
@@ -36,9 +30,9 @@ func paretoLosses(n int, xi float64) []float64 {
 // builtIn runs the built-in study with some settings changed.
 func builtIn(tb testing.TB, settings ...string) (*Run, *study.Study) {
 	ctx := tb.Context()
-	s := must(study.Load(ctx, "", study.Options{Set: append([]string{"simulation.pilot_scenarios=200"}, settings...)}))
-	calibrated := must(sim.Calibrate(ctx, s.Sim, sim.Options{}))
-	return must(NewRun(ctx, must(NewSetting(Invocation{}, s)), s, calibrated, must(sim.Run(ctx, calibrated, sim.Options{})), sim.Options{})), s
+	s := expect.OK(study.Load(ctx, "", study.Options{Set: append([]string{"simulation.pilot_scenarios=200"}, settings...)}))
+	calibrated := expect.OK(sim.Calibrate(ctx, s.Sim, sim.Options{}))
+	return expect.OK(NewRun(ctx, expect.OK(NewSetting(Invocation{}, s)), s, calibrated, expect.OK(sim.Run(ctx, calibrated, sim.Options{})), sim.Options{})), s
 }
 
 func TestASampleKeepsTheTailExactly(t *testing.T) {
@@ -71,7 +65,7 @@ func TestBinsCoverTheLossesAndBreakAtVaR(t *testing.T) {
 
 func TestInfiniteCVaRIsSaidAndNotDrawn(t *testing.T) {
 	losses := paretoLosses(5000, 1.6)
-	risk, sample := newRisk(must(evt.Analyze(t.Context(), losses, evt.Options{Threshold: new(1000.0)}))), newLossSample(losses)
+	risk, sample := newRisk(expect.OK(evt.Analyze(t.Context(), losses, evt.Options{Threshold: new(1000.0)}))), newLossSample(losses)
 	all := slices.Concat(risk.byLevel("", ""), risk.distribution(sample, 0.95, ""), risk.tailChecks(sample, ""))
 	if len(all) != 4 || !strings.Contains(all[0].Caption, "infinite") || risk.headlines(0.95)[2].Value != "Unbounded loss" {
 		t.Fatalf("%d figures, the first captioned %q; headlines %v", len(all), all[0].Caption, risk.headlines(0.95))
@@ -88,7 +82,7 @@ func TestBusPremiumsMatchAnHourlyTrace(t *testing.T) {
 	r, _ := builtIn(t, "simulation.scenarios=4", "simulation.hours=48", "network.load_scale=2.2")
 	want := make([]float64, 30)
 	for k := range scenarios {
-		must(0, sim.Trace(t.Context(), r.calibrated, sim.Options{}, k, func(h *sim.Hour) error {
+		expect.OK(0, sim.Trace(t.Context(), r.calibrated, sim.Options{}, k, func(h *sim.Hour) error {
 			for bus, price := range h.Prices {
 				want[bus] += (price - h.HubPrice) / (scenarios * hours)
 			}
@@ -120,7 +114,7 @@ func TestAnotherNetworkRanksItsLines(t *testing.T) {
 	r, _ := builtIn(t, "simulation.scenarios=20", "network.tie_mw=60")
 	n := r.calibrated.Network.Case
 	n.Branches[0].From, n.Branches[0].To = n.Branches[0].To, n.Branches[0].From
-	all := must(r.networkFigure(t.Context(), r.calibrated, r.mean))
+	all := expect.OK(r.networkFigure(t.Context(), r.calibrated, r.mean))
 	if len(all) != 1 || all[0].Title != "The most congested lines" || !strings.Contains(string(all[0].SVG), r.Explained.Binding[0].Name) {
 		t.Errorf("got %v", all)
 	}
@@ -146,7 +140,7 @@ func TestAnInterruptedOptimisationIsStillDrawn(t *testing.T) {
 	r := NewOptimization(run.Setting, s, decision)
 	r.Interrupt()
 	var file strings.Builder
-	must(0, r.Page().WriteHTML(&file, must(r.Figures(ctx)), report.Origin{}))
+	expect.OK(0, r.Page().WriteHTML(&file, expect.OK(r.Figures(ctx)), report.Origin{}))
 	if strings.Count(file.String(), "<svg") != 3 || !strings.Contains(file.String(), "no risk figures") {
 		t.Errorf("got %s", &file)
 	}
@@ -158,10 +152,10 @@ func BenchmarkReport(b *testing.B) {
 	for _, n := range []int{100_000, 10_000_000} {
 		b.Run(report.Count(n), func(b *testing.B) {
 			r.losses = paretoLosses(n, 0.2)
-			r.Risk = newRisk(must(evt.Analyze(b.Context(), r.losses, evt.Options{})))
+			r.Risk = newRisk(expect.OK(evt.Analyze(b.Context(), r.losses, evt.Options{})))
 			b.ReportAllocs()
 			for b.Loop() {
-				must(0, r.Page().WriteHTML(io.Discard, must(r.Figures(b.Context())), report.Origin{}))
+				expect.OK(0, r.Page().WriteHTML(io.Discard, expect.OK(r.Figures(b.Context())), report.Origin{}))
 			}
 		})
 	}

@@ -6,6 +6,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/bidsim/bidsim/internal/expect"
 	"github.com/bidsim/bidsim/internal/report"
 	"github.com/bidsim/bidsim/models/evt"
 	"github.com/bidsim/bidsim/sim"
@@ -22,7 +23,7 @@ func TestASharedWarningIsSaidOnce(t *testing.T) {
 }
 
 func TestWithoutATailThereIsOneEmpiricalColumn(t *testing.T) {
-	risk := newRisk(must(evt.Analyze(t.Context(), []float64{1000, 2000, 3000, 4000}, evt.Options{Levels: []float64{0.5, 0.999}})))
+	risk := newRisk(expect.OK(evt.Analyze(t.Context(), []float64{1000, 2000, 3000, 4000}, evt.Options{Levels: []float64{0.5, 0.999}})))
 	table := risk.table("")
 	if row := table.Rows[1]; !slices.Equal(table.Header, []string{"Level", "", "Empirical", "95% interval", "Normal"}) || len(row) != 5 || row[2] != "3,500" || row[4] != "3,530" {
 		t.Errorf("got %q, %q", table.Header, table.Rows)
@@ -43,7 +44,7 @@ func TestAMissingZoneMattersOnlyNearAClockChange(t *testing.T) {
 func TestTheFindingNamesTheLevelThatItExplains(t *testing.T) {
 	r, _ := builtIn(t, "simulation.scenarios=200", "simulation.hours=24", "risk.levels=[0.99]")
 	var text strings.Builder
-	must(0, r.Page().WriteText(&text))
+	expect.OK(0, r.Page().WriteText(&text))
 	if explained := "In the worst " + report.Level(1-r.Explained.Level); !strings.Contains(text.String(), "The worst 1% of") || !strings.Contains(text.String(), explained) {
 		t.Errorf("want %q in:\n%s", explained, &text)
 	}

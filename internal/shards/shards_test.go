@@ -7,6 +7,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/bidsim/bidsim/internal/expect"
 	"github.com/bidsim/bidsim/internal/invalid"
 	"github.com/bidsim/bidsim/internal/outfile"
 	"github.com/bidsim/bidsim/internal/results"
@@ -15,19 +16,12 @@ import (
 	"github.com/bidsim/bidsim/sim/study"
 )
 
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
-
 func describe(s *study.Study) *store.ShardHeader {
-	return must(Describe(s, "", must(results.NewSetting(results.NewInvocation("v1", nil), s))))
+	return expect.OK(Describe(s, "", expect.OK(results.NewSetting(results.NewInvocation("v1", nil), s))))
 }
 
 func smallStudy(t *testing.T) (*study.Study, *store.ShardHeader) {
-	s := must(study.Load(t.Context(), "retailer", study.Options{Set: []string{"simulation.scenarios=10", "simulation.pilot_scenarios=10"}}))
+	s := expect.OK(study.Load(t.Context(), "retailer", study.Options{Set: []string{"simulation.scenarios=10", "simulation.pilot_scenarios=10"}}))
 	return s, describe(s)
 }
 
@@ -35,9 +29,9 @@ func smallStudy(t *testing.T) (*study.Study, *store.ShardHeader) {
 func TestAWrittenStudyIsTheSameStudy(t *testing.T) {
 	for _, name := range study.Examples() {
 		for _, model := range []string{"garch-evt", "replay"} {
-			s := must(study.Load(t.Context(), name, study.Options{Set: []string{"prices.model=" + model}}))
+			s := expect.OK(study.Load(t.Context(), name, study.Options{Set: []string{"prices.model=" + model}}))
 			h := describe(s)
-			again := must(study.LoadText(t.Context(), name, []byte(h.Study), h.Folder))
+			again := expect.OK(study.LoadText(t.Context(), name, []byte(h.Study), h.Folder))
 			if why := difference(describe(again), h); why != "" || !again.Sim.Start.Equal(s.Sim.Start) || again.Sim.Hours != s.Sim.Hours {
 				t.Errorf("%s with %s changes: %s", name, model, why)
 			}
@@ -57,11 +51,11 @@ func TestShardsOfAnotherBuildAreRefused(t *testing.T) {
 			h := *h
 			h.Index, h.Count = index, 2
 			first, end := h.Range()
-			r := must(sim.RunPart(t.Context(), s.Sim, sim.Options{}, sim.Part{First: first, End: end}))
+			r := expect.OK(sim.RunPart(t.Context(), s.Sim, sim.Options{}, sim.Part{First: first, End: end}))
 			if index == 2 {
 				change(&h, r)
 			}
-			must(0, outfile.Write(filepath.Join(dir, FileName(index, 2)), nil, func(w io.Writer) error {
+			expect.OK(0, outfile.Write(filepath.Join(dir, FileName(index, 2)), nil, func(w io.Writer) error {
 				return store.NewShardWriter(w, &h).Save(t.Context(), r, store.Shard{}.Work)
 			}))
 		}
@@ -80,7 +74,7 @@ func TestForgettingToResumeLosesNothing(t *testing.T) {
 	path := filepath.Join(t.TempDir(), RunProgressName)
 	save := func(j *Journal, scenarios, want int) {
 		t.Helper()
-		must(0, j.Save(must(sim.RunPart(t.Context(), s.Sim, sim.Options{}, sim.Part{End: scenarios}))))
+		expect.OK(0, j.Save(expect.OK(sim.RunPart(t.Context(), s.Sim, sim.Options{}, sim.Part{End: scenarios}))))
 		if got := store.PeekProgress(path); got != want {
 			t.Errorf("after saving %d scenarios the file holds %d, want %d", scenarios, got, want)
 		}
@@ -90,6 +84,6 @@ func TestForgettingToResumeLosesNothing(t *testing.T) {
 	j.Restart(t.Context())
 	save(j, 3, 5)
 	save(j, 6, 6)
-	must(0, j.Remove())
+	expect.OK(0, j.Remove())
 	save(j, 7, 7)
 }

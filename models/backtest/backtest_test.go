@@ -14,6 +14,7 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/bidsim/bidsim/internal/expect"
 	"github.com/bidsim/bidsim/internal/invalid"
 	"github.com/bidsim/bidsim/models"
 )
@@ -107,11 +108,11 @@ func TestForecastsMatchTheClosedForm(t *testing.T) {
 					if !f.Start.Equal(h.Date(day)) || f.Violated[0] != (o.side()*(outcome-f.VaR[0]) > 0) {
 						t.Errorf("forecast %d: %v", k, f)
 					}
-					near(t, "outcome", f.Outcome, outcome, 1e-9)
-					near(t, "mean", f.Mean, daily[day-1], 0.04*sd)
-					near(t, "VaR", f.VaR[0], daily[day-1]+o.side()*sd*normal.Quantile(0.9), 0.07*sd)
-					near(t, "ES", f.ES[0], daily[day-1]+o.side()*sd*normal.UpperMean(0.9), 0.08*sd)
-					near(t, "rank", f.Rank, normal.CDF(o.side()*(outcome-daily[day-1])/sd), 0.02)
+					expect.Near(t, "outcome", f.Outcome, outcome, 1e-9)
+					expect.Near(t, "mean", f.Mean, daily[day-1], 0.04*sd)
+					expect.Near(t, "VaR", f.VaR[0], daily[day-1]+o.side()*sd*normal.Quantile(0.9), 0.07*sd)
+					expect.Near(t, "ES", f.ES[0], daily[day-1]+o.side()*sd*normal.UpperMean(0.9), 0.08*sd)
+					expect.Near(t, "rank", f.Rank, normal.CDF(o.side()*(outcome-daily[day-1])/sd), 0.02)
 				}
 			}
 		}
@@ -248,7 +249,7 @@ func TestAnExactLawReplacesPaths(t *testing.T) {
 	want := h.Price[49] + 2*normal.Quantile(0.95)
 	for _, simulate := range []bool{false, true} {
 		got := run(t, h, Options{First: 50, Simulate: simulate}, exact).Rankings[0].Records[0].Forecasts[0].VaR[0]
-		if near(t, "VaR", got, want, 0.4); (got == want) == simulate {
+		if expect.Near(t, "VaR", got, want, 0.4); (got == want) == simulate {
 			t.Errorf("with Simulate %v, VaR is %v and the exact one %v", simulate, got, want)
 		}
 	}

@@ -10,16 +10,10 @@ import (
 
 	"gonum.org/v1/gonum/stat/distuv"
 
+	"github.com/bidsim/bidsim/internal/expect"
 	"github.com/bidsim/bidsim/internal/refdata"
 	"github.com/bidsim/bidsim/models/dist"
 )
-
-func near(t *testing.T, what string, got, want, tolerance float64) {
-	t.Helper()
-	if !(math.Abs(got-want) <= tolerance) {
-		t.Errorf("%s = %.10g, want %.10g ± %g", what, got, want, tolerance)
-	}
-}
 
 func standardNormal(tb testing.TB) Law {
 	tb.Helper()
@@ -85,7 +79,7 @@ func TestStatisticsMatchTheReference(t *testing.T) {
 		} {
 			what := fmt.Sprintf("series %s at %v: %s", row["series"], tail, column)
 			if row[column] != "" {
-				near(t, what, got, row.Float(t, column), 1e-8)
+				expect.Near(t, what, got, row.Float(t, column), 1e-8)
 			} else if !math.IsNaN(got) {
 				t.Errorf("%s = %v, want undefined", what, got)
 			}
@@ -100,17 +94,17 @@ func TestKupiecReproducesWangsTable2(t *testing.T) {
 		0.99:  {22: 6.805, 12: 0.001, 9: 0.814, 13: 0.087},
 	} {
 		for violations, want := range ratios {
-			near(t, fmt.Sprint(violations, " violations at ", level), Kupiec(violations, 1197, level).Statistic, want, 0.001)
+			expect.Near(t, fmt.Sprint(violations, " violations at ", level), Kupiec(violations, 1197, level).Statistic, want, 0.001)
 		}
 	}
 }
 
 func TestCoverageTestsAtTheirEdges(t *testing.T) {
-	near(t, "no violation", Kupiec(0, 100, 0.99).Statistic, -200*math.Log(0.99), 1e-12)
-	near(t, "all violated", Kupiec(100, 100, 0.99).Statistic, -200*math.Log(0.01), 1e-9)
-	near(t, "p-value of a perfect count", Kupiec(5, 100, 0.95).P, 1, 1e-6)
+	expect.Near(t, "no violation", Kupiec(0, 100, 0.99).Statistic, -200*math.Log(0.99), 1e-12)
+	expect.Near(t, "all violated", Kupiec(100, 100, 0.99).Statistic, -200*math.Log(0.01), 1e-9)
+	expect.Near(t, "p-value of a perfect count", Kupiec(5, 100, 0.95).P, 1, 1e-6)
 	independence, _ := Christoffersen([]bool{true, true, true}, 0.95)
-	near(t, "independence when all are violated", independence.P, 1, 0)
+	expect.Near(t, "independence when all are violated", independence.P, 1, 0)
 	single, _ := Christoffersen([]bool{true}, 0.95)
 	for i, test := range []Test{Kupiec(0, 0, 0.95), Kupiec(3, 2, 0.95), Kupiec(1, 2, 1), single} {
 		if !math.IsNaN(test.P) {
@@ -127,8 +121,8 @@ func TestSpectralTestOfSeveralLevelsIsStandardised(t *testing.T) {
 		z := spectral([]int{state(violated > 0), state(violated > 1), state(violated > 2)}, 1, levels).Statistic
 		mean, variance = mean+probability*z, variance+probability*z*z
 	}
-	near(t, "mean", mean, 0, 1e-12)
-	near(t, "variance", variance, 1, 1e-12)
+	expect.Near(t, "mean", mean, 0, 1e-12)
+	expect.Near(t, "variance", variance, 1, 1e-12)
 }
 
 // Under a true forecast, p-values are uniform and the verdict seldom rejects.
@@ -157,7 +151,7 @@ func TestTrueForecastsAreRejectedAtTheStatedRate(t *testing.T) {
 	}
 	for name, share := range shares {
 		if name != "rejected" {
-			near(t, "share of p-values under 0.2 for "+name, share, 0.2, 0.06) // three standard errors
+			expect.Near(t, "share of p-values under 0.2 for "+name, share, 0.2, 0.06) // three standard errors
 		} else if share > significance {
 			t.Errorf("%v of true forecasts were rejected", share)
 		}
@@ -202,7 +196,7 @@ func TestCRPSMatchesTheNormalClosedForm(t *testing.T) {
 	n := distuv.UnitNormal
 	for _, x := range []float64{-30, -2, 0, 0.7, 4} {
 		want := x*(2*n.CDF(x)-1) + 2*n.Prob(x) - 1/math.SqrtPi
-		near(t, fmt.Sprint("CRPS at ", x), recordOf(t, standardNormal(t), []float64{x}, 0.95).CRPS, want, 2e-4*want)
+		expect.Near(t, fmt.Sprint("CRPS at ", x), recordOf(t, standardNormal(t), []float64{x}, 0.95).CRPS, want, 2e-4*want)
 	}
 }
 
@@ -210,7 +204,7 @@ func TestTheTrueLawScoresBest(t *testing.T) {
 	outcomes, law := normals(1, 3000, 1), standardNormal(t)
 	records := []Record{recordOf(t, shifted{law, 0, 1.6}, outcomes, 0.95), recordOf(t, shifted{law, 0, 0.6}, outcomes, 0.95), recordOf(t, law, outcomes, 0.95)}
 	truth := records[2]
-	near(t, "true law's score", truth.Score, law.UpperMean(0.95), 0.1)
+	expect.Near(t, "true law's score", truth.Score, law.UpperMean(0.95), 0.1)
 	order(records)
 	for _, r := range records[1:] {
 		if !(r.Score > truth.Score && r.CRPS > truth.CRPS && r.AgainstFirst.Statistic > 0 && r.AgainstFirst.P < 0.001) {
@@ -229,7 +223,7 @@ func TestRejectedModelsRankLast(t *testing.T) {
 
 func TestDieboldMarianoByHand(t *testing.T) {
 	// Deviations -2, 0, -1, 3 give autocovariances 14/4 and -3/4; one lag has weight 1.
-	near(t, "statistic", dieboldMariano([]float64{1, 3, 2, 6}).Statistic, 3/math.Sqrt(11.0/4/4), 1e-12)
+	expect.Near(t, "statistic", dieboldMariano([]float64{1, 3, 2, 6}).Statistic, 3/math.Sqrt(11.0/4/4), 1e-12)
 	if test := dieboldMariano([]float64{0, 0, 0}); !math.IsNaN(test.P) {
 		t.Errorf("equal scores give %v", test)
 	}
@@ -239,7 +233,7 @@ func TestSampleLaw(t *testing.T) {
 	s := sample{1, 2, 4} // quantiles at 1/4, 1/2 and 3/4, flat beyond
 	got := []float64{s.Quantile(0.1), s.Quantile(0.625), s.Quantile(0.9), s.CDF(0), s.CDF(3), s.CDF(5), s.UpperMean(0.5), s.LowerMean(0.5), s.UpperMean(0.625)}
 	for i, want := range []float64{1, 3, 4, 0, 0.625, 1, 3.5, 1.25, (3.5 + 2*4) / 3} {
-		near(t, fmt.Sprint("value ", i), got[i], want, 1e-12)
+		expect.Near(t, fmt.Sprint("value ", i), got[i], want, 1e-12)
 	}
 }
 

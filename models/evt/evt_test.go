@@ -12,15 +12,9 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/bidsim/bidsim/internal/cputime"
+	"github.com/bidsim/bidsim/internal/expect"
 	"github.com/bidsim/bidsim/internal/refdata"
 )
-
-func near(t testing.TB, what string, got, want, tolerance float64) {
-	t.Helper()
-	if got != want && !(math.Abs(got-want) <= tolerance) {
-		t.Errorf("%s = %.10g, want %.10g within %g", what, got, want, tolerance)
-	}
-}
 
 func draw(g GPD, n int, seed uint64) []float64 {
 	rng := rand.New(rand.NewPCG(seed, 0))
@@ -43,16 +37,16 @@ func analyze(t testing.TB, losses []float64, o Options) *Analysis {
 func TestAskariTable1(t *testing.T) {
 	tail := Tail{GPD: GPD{Xi: 0.3486, Sigma: 2261.4}, Threshold: 886.1, Exceedances: 21, N: 168}
 	for _, row := range [][3]float64{{0.90, 1410.8, 5163.2}, {0.92, 1978, 6033.9}, {0.95, 3327.3, 8105.3}} {
-		near(t, "VaR", tail.VaR(row[0]), row[1], 0.2)
-		near(t, "CVaR", tail.CVaR(row[0]), row[2], 0.2)
+		expect.Near(t, "VaR", tail.VaR(row[0]), row[1], 0.2)
+		expect.Near(t, "CVaR", tail.CVaR(row[0]), row[2], 0.2)
 	}
 }
 
 func TestWangTable1(t *testing.T) {
 	for threshold, tolerance := range map[float64]float64{1.2843: 0.0001, 1.30: 0.02} {
 		tail := Tail{GPD: GPD{Xi: 0.174, Sigma: 0.6418}, Threshold: threshold, Exceedances: 107, N: 1197}
-		near(t, "VaR 0.95", tail.VaR(0.95), 1.6767, tolerance)
-		near(t, "VaR 0.99", tail.VaR(0.99), 2.9955, tolerance)
+		expect.Near(t, "VaR 0.95", tail.VaR(0.95), 1.6767, tolerance)
+		expect.Near(t, "VaR 0.99", tail.VaR(0.99), 2.9955, tolerance)
 	}
 }
 
@@ -68,10 +62,10 @@ func TestFitsMatchReference(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			near(t, "xi", got.Xi, row.Float(t, "xi"), 1e-4)
-			near(t, "sigma", got.Sigma, row.Float(t, "sigma"), 1e-4*got.Sigma)
+			expect.Near(t, "xi", got.Xi, row.Float(t, "xi"), 1e-4)
+			expect.Near(t, "sigma", got.Sigma, row.Float(t, "sigma"), 1e-4*got.Sigma)
 			if row["anderson_darling"] != "" {
-				near(t, "Anderson-Darling", got.andersonDarling(excesses), row.Float(t, "anderson_darling"), 1e-4)
+				expect.Near(t, "Anderson-Darling", got.andersonDarling(excesses), row.Float(t, "anderson_darling"), 1e-4)
 			}
 		})
 	}
@@ -84,8 +78,8 @@ func TestEstimatorsRecoverTheLaw(t *testing.T) {
 			if err != nil {
 				t.Fatal(e, err)
 			}
-			near(t, string(e)+" xi", got.Xi, xi, 0.04)
-			near(t, string(e)+" sigma", got.Sigma, 2, 0.1)
+			expect.Near(t, string(e)+" xi", got.Xi, xi, 0.04)
+			expect.Near(t, string(e)+" sigma", got.Sigma, 2, 0.1)
 		}
 	}
 }
@@ -95,8 +89,8 @@ func TestCVaRIsTheMeanOfVaRBeyondTheLevel(t *testing.T) {
 		tail := Tail{GPD: GPD{xi, 3}, Threshold: -7, Exceedances: 100, N: 1000}
 		// Substituting level = 1 - 0.05 u^4 removes the singularity at 1.
 		want := quad.Fixed(func(u float64) float64 { return 4 * u * u * u * tail.VaR(1-0.05*u*u*u*u) }, 1e-3, 1, 200, nil, 0)
-		near(t, "CVaR", tail.CVaR(0.95), want, 1e-5)
-		near(t, "CDF of the quantile", tail.CDF(tail.Quantile(0.3)), 0.3, 1e-12)
+		expect.Near(t, "CVaR", tail.CVaR(0.95), want, 1e-5)
+		expect.Near(t, "CDF of the quantile", tail.CDF(tail.Quantile(0.3)), 0.3, 1e-12)
 	}
 }
 
@@ -129,12 +123,12 @@ func TestLevelsOnBothSidesOfTheThreshold(t *testing.T) {
 		t.Fatalf("tail %+v, want 500 exceedances", a.Tail)
 	}
 	for _, r := range a.Risk {
-		near(t, "VaR", r.VaR, law.VaR(r.Level), 0.08*r.VaR)
-		near(t, "CVaR", r.CVaR, law.CVaR(r.Level), 0.1*r.CVaR)
+		expect.Near(t, "VaR", r.VaR, law.VaR(r.Level), 0.08*r.VaR)
+		expect.Near(t, "CVaR", r.CVaR, law.CVaR(r.Level), 0.1*r.CVaR)
 	}
-	near(t, "CVaR across the threshold", a.Risk[2].CVaR, a.Risk[3].CVaR, 0.01)
-	near(t, "VaR below the threshold", a.Risk[1].VaR, a.Risk[1].EmpiricalVaR, 0)
-	near(t, "normal CVaR", a.Risk[1].NormalCVaR, a.Mean+2.062712807507*a.StdDev, 1e-9)
+	expect.Near(t, "CVaR across the threshold", a.Risk[2].CVaR, a.Risk[3].CVaR, 0.01)
+	expect.Near(t, "VaR below the threshold", a.Risk[1].VaR, a.Risk[1].EmpiricalVaR, 0)
+	expect.Near(t, "normal CVaR", a.Risk[1].NormalCVaR, a.Mean+2.062712807507*a.StdDev, 1e-9)
 }
 
 func TestRiskFollowsShiftAndScale(t *testing.T) {
@@ -146,8 +140,8 @@ func TestRiskFollowsShiftAndScale(t *testing.T) {
 			moved[i] = scale * (x - 50)
 		}
 		a := analyze(t, moved, Options{})
-		near(t, "xi", a.Tail.Xi, base.Tail.Xi, 1e-8)
-		near(t, "CVaR", a.Risk[3].CVaR/scale+50, base.Risk[3].CVaR, 1e-7)
+		expect.Near(t, "xi", a.Tail.Xi, base.Tail.Xi, 1e-8)
+		expect.Near(t, "CVaR", a.Risk[3].CVaR/scale+50, base.Risk[3].CVaR, 1e-7)
 	}
 }
 
@@ -245,7 +239,7 @@ func TestMeanExcessIsLinearUnderAParetoLaw(t *testing.T) {
 		t.Fatalf("%d thresholds, want 12", len(table))
 	}
 	for _, e := range table {
-		near(t, "mean excess", e.Mean, (1+0.2*e.Threshold)/0.8, 4*e.StdErr)
+		expect.Near(t, "mean excess", e.Mean, (1+0.2*e.Threshold)/0.8, 4*e.StdErr)
 	}
 }
 

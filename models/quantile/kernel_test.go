@@ -12,6 +12,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat/distuv"
 
+	"github.com/bidsim/bidsim/internal/expect"
 	"github.com/bidsim/bidsim/internal/refdata"
 	"github.com/bidsim/bidsim/models"
 	"github.com/bidsim/bidsim/models/backtest"
@@ -30,22 +31,22 @@ func TestKernelQuantilesMatchTheReference(t *testing.T) {
 			x, width = row.Float(t, "x"), 0.25
 		}
 		law := newSmoothed(y[1:], weights(y[:len(y)-1], x, width, 0), 0.15)
-		near(t, fmt.Sprint(row), law.quantile(row.Float(t, "theta"), 0), row.Float(t, "quantile"), 1e-8)
+		expect.Near(t, fmt.Sprint(row), law.quantile(row.Float(t, "theta"), 0), row.Float(t, "quantile"), 1e-8)
 	}
 }
 
 func TestBandwidthIsSilvermans(t *testing.T) {
 	values := make([]float64, 32) // 32^(-1/5) is 1/2
 	floats.Span(values, 1, 32)
-	near(t, "by the standard deviation", bandwidth(values, 0), 0.45*math.Sqrt(88), 1e-12)
+	expect.Near(t, "by the standard deviation", bandwidth(values, 0), 0.45*math.Sqrt(88), 1e-12)
 	values[31] = 9000
-	near(t, "by the quartiles", bandwidth(values, 0), 0.45*16/1.34, 1e-12)
+	expect.Near(t, "by the quartiles", bandwidth(values, 0), 0.45*16/1.34, 1e-12)
 }
 
 func TestWeightsWidenWhereDataAreScarce(t *testing.T) {
 	xs := autoregression(500, 1, 40).Price
 	w := weights(xs, slices.Max(xs), 0.1, 50)
-	near(t, "the weights' worth in values", 1/floats.Dot(w, w), 50, 1e-6)
+	expect.Near(t, "the weights' worth in values", 1/floats.Dot(w, w), 50, 1e-6)
 }
 
 // plainQuantile follows the method's formulas, with no table and no Newton step.
@@ -94,7 +95,7 @@ func TestExtremeQuantilesMatchThePlainMethod(t *testing.T) {
 		}
 		q, scale := thresholdAndScale(h.Price[len(z)])
 		for _, p := range []float64{0.95, 0.99, 0.999} {
-			near(t, fmt.Sprintf("quantile %v with mean %v", p, mean), k.Quantile(p), q+scale*tail.VaR(p), 0.02*shockSD)
+			expect.Near(t, fmt.Sprintf("quantile %v with mean %v", p, mean), k.Quantile(p), q+scale*tail.VaR(p), 0.02*shockSD)
 		}
 	}
 }
@@ -106,8 +107,8 @@ func TestKernelFindsAKnownConditionalLaw(t *testing.T) {
 	for _, previous := range []float64{35, 40, 46} {
 		for _, score := range []float64{-2.3, -1, 0, 1, 2.3} {
 			what := fmt.Sprintf("score %v after %v", score, previous)
-			near(t, what, k.step(previous, score), 40+persistence*(previous-40)+shockSD*score, 0.25*shockSD)
-			near(t, "unconditional "+what, flat.step(previous, score), 40+shockSD*score/math.Sqrt(1-persistence*persistence), 0.25*shockSD)
+			expect.Near(t, what, k.step(previous, score), 40+persistence*(previous-40)+shockSD*score, 0.25*shockSD)
+			expect.Near(t, "unconditional "+what, flat.step(previous, score), 40+shockSD*score/math.Sqrt(1-persistence*persistence), 0.25*shockSD)
 		}
 	}
 }
@@ -119,7 +120,7 @@ func TestPathsFollowTheKernelsQuantiles(t *testing.T) {
 	for _, p := range []float64{0.01, 0.05, 0.1, 0.5, 0.9, 0.95, 0.99} {
 		q := k.Quantile(p)
 		below := floats.Count(func(x float64) bool { return x <= q }, means[0])
-		near(t, fmt.Sprint("share below quantile ", p), float64(below)/20_000, p, 4*math.Sqrt(p*(1-p)/20_000))
+		expect.Near(t, fmt.Sprint("share below quantile ", p), float64(below)/20_000, p, 4*math.Sqrt(p*(1-p)/20_000))
 		if !(q > previous) {
 			t.Errorf("quantile %v is %v, after %v", p, q, previous)
 		}
@@ -139,7 +140,7 @@ func TestTiedPricesFallBackOnPastExcesses(t *testing.T) {
 	if upper, _ := k.Tails(); !math.IsNaN(upper.Xi) || !contains(k.Warnings(), "the upper tail repeats past excesses") {
 		t.Errorf("xi %v, warnings %q", upper.Xi, k.Warnings())
 	}
-	near(t, "99% quantile", k.Quantile(0.99), 500, 1e-6)
+	expect.Near(t, "99% quantile", k.Quantile(0.99), 500, 1e-6)
 }
 
 func BenchmarkFitKernel(b *testing.B) {
@@ -161,6 +162,6 @@ func TestKernelCoversPJMOutOfSample(t *testing.T) {
 	// An independent implementation covered 95.2% and 98.9%.
 	record := result.Rankings[0].Records[0]
 	for i, want := range []float64{0.952, 0.989} {
-		near(t, "coverage", 1-float64(record.Levels[i].Violations)/float64(len(record.Forecasts)), want, 0.005)
+		expect.Near(t, "coverage", 1-float64(record.Levels[i].Violations)/float64(len(record.Forecasts)), want, 0.005)
 	}
 }

@@ -15,6 +15,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/bidsim/bidsim/internal/expect"
 	"github.com/bidsim/bidsim/internal/invalid"
 	"github.com/bidsim/bidsim/models"
 	"github.com/bidsim/bidsim/models/internal/numeric"
@@ -38,13 +39,6 @@ func autoregression(days, perDay int, mean float64) *models.History {
 		}
 	}
 	return h
-}
-
-func near(t *testing.T, what string, got, want, tolerance float64) {
-	t.Helper()
-	if !(math.Abs(got-want) <= tolerance) {
-		t.Errorf("%s = %.10g, want %.10g ± %g", what, got, want, tolerance)
-	}
 }
 
 func contains(texts []string, part string) bool {
@@ -171,7 +165,7 @@ func TestAWeeklySignalKeepsItsWeekdays(t *testing.T) {
 			h.Price[i] = 20 + 5*float64(h.Date(i/24).Weekday())
 		}
 		got := samplePath(fit.must(t, h.Slice(0, 300)), 20).Price
-		near(t, "largest error", floats.Distance(got, h.Slice(300, 320).Price, math.Inf(1)), 0, 1e-4)
+		expect.Near(t, "largest error", floats.Distance(got, h.Slice(300, 320).Price, math.Inf(1)), 0, 1e-4)
 	})
 }
 

@@ -16,6 +16,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/bidsim/bidsim/internal/expect"
 	"github.com/bidsim/bidsim/internal/invalid"
 	"github.com/bidsim/bidsim/internal/refdata"
 	"github.com/bidsim/bidsim/internal/synthetic"
@@ -23,13 +24,6 @@ import (
 )
 
 const sample = "testdata/format-1.toml"
-
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
 
 func write(t *testing.T, dir, name, text string) string {
 	path := filepath.Join(dir, name)
@@ -44,7 +38,7 @@ func loadText(t *testing.T, text string, settings ...string) (*Study, error) {
 }
 
 func losses(t *testing.T, s *Study) []float64 {
-	return must(sim.Run(t.Context(), s.Sim, sim.Options{})).Losses
+	return expect.OK(sim.Run(t.Context(), s.Sim, sim.Options{})).Losses
 }
 
 func hoursIn(spans []sim.Span) (hours int) {
@@ -55,8 +49,8 @@ func hoursIn(spans []sim.Span) (hours int) {
 }
 
 func TestFormat1(t *testing.T) {
-	s := must(Load(t.Context(), sample, Options{}))
-	units, stresses := s.Sim.Units, must(s.Stresses(t.Context()))
+	s := expect.OK(Load(t.Context(), sample, Options{}))
+	units, stresses := s.Sim.Units, expect.OK(s.Stresses(t.Context()))
 	for what, pair := range map[string][2]any{
 		"hours":              {s.Sim.Hours, 168},
 		"default outages":    {units[0].OutageRate, 0.05},
@@ -79,20 +73,20 @@ func TestFormat1(t *testing.T) {
 
 func TestAWrittenStudyRunsTheSame(t *testing.T) {
 	for _, path := range append(Examples(), sample) {
-		s := must(Load(t.Context(), path, Options{Set: []string{"simulation.scenarios=20", "simulation.pilot_scenarios=20"}}))
+		s := expect.OK(Load(t.Context(), path, Options{Set: []string{"simulation.scenarios=20", "simulation.pilot_scenarios=20"}}))
 		var text bytes.Buffer
 		if err := s.Write(&text, Revision{}); err != nil {
 			t.Fatal(err)
 		}
-		again := must(loadText(t, text.String()))
-		if !slices.Equal(losses(t, s), losses(t, again)) || !reflect.DeepEqual(must(s.Stresses(t.Context())), must(again.Stresses(t.Context()))) {
+		again := expect.OK(loadText(t, text.String()))
+		if !slices.Equal(losses(t, s), losses(t, again)) || !reflect.DeepEqual(expect.OK(s.Stresses(t.Context())), expect.OK(again.Stresses(t.Context()))) {
 			t.Errorf("%s changes when written as\n%s", path, &text)
 		}
 	}
 }
 
 func TestSettings(t *testing.T) {
-	s := must(Load(t.Context(), sample, Options{Set: []string{
+	s := expect.OK(Load(t.Context(), sample, Options{Set: []string{
 		"network.tie_mw=", "network.branches_out=1, 2", "contract.peak.mw=7", "contract[2].mw = 8", "unit.5.owned=true", "unit.bayside.max_mw=44",
 		"fuels.gas=5", "name=a 'quoted' name", "simulation.hours=200", "optimize.decide=offers", "prices.model=mlss", "simulation.start=2025-01-02",
 	}}))
@@ -104,7 +98,7 @@ func TestSettings(t *testing.T) {
 }
 
 func TestBadStudiesNameThePlaceAndTheCure(t *testing.T) {
-	text := string(must(os.ReadFile(sample)))
+	text := string(expect.OK(os.ReadFile(sample)))
 	for _, c := range []struct{ old, new, want string }{
 		{"tie_mw = 120", "tie_mv = 120", `s.toml:21: unknown key "network.tie_mv": did you mean "tie_mw"?`},
 		{"[risk]", "[risks]", `did you mean "risk"?`},
@@ -148,7 +142,7 @@ func TestBadStudiesNameThePlaceAndTheCure(t *testing.T) {
 
 // hourlyCSV writes the synthetic history's length of values, on Chicago's clock.
 func hourlyCSV(column string, value func(hour int) float64) string {
-	start := time.Date(2022, 1, 3, 0, 0, 0, 0, must(time.LoadLocation("America/Chicago")))
+	start := time.Date(2022, 1, 3, 0, 0, 0, 0, expect.OK(time.LoadLocation("America/Chicago")))
 	var text strings.Builder
 	text.WriteString("time," + column + "\n")
 	for hour := range len(synthetic.History().Price) {
@@ -210,9 +204,9 @@ func TestBlocksOverHolidaysAndClockChanges(t *testing.T) {
 		"2026-07-01": {744, 23 * 16, 744 - 23*16, 31 * 8},   // on a Saturday it is not moved
 		"2027-07-01": {744, 21 * 16, 744 - 21*16, 31 * 8},   // on a Sunday it takes the Monday
 	} {
-		s := must(Load(t.Context(), path, Options{Set: []string{"simulation.start=" + start, "simulation.months=1", "simulation.scenarios=2"}}))
+		s := expect.OK(Load(t.Context(), path, Options{Set: []string{"simulation.start=" + start, "simulation.months=1", "simulation.scenarios=2"}}))
 		got := []int{s.Sim.Hours}
-		for _, c := range must(sim.Run(t.Context(), s.Sim, sim.Options{})).Mean().Contracts {
+		for _, c := range expect.OK(sim.Run(t.Context(), s.Sim, sim.Options{})).Mean().Contracts {
 			got = append(got, int(c.Volume))
 		}
 		if !slices.Equal(got, want) {
@@ -223,7 +217,7 @@ func TestBlocksOverHolidaysAndClockChanges(t *testing.T) {
 
 func TestAProfileStaysLinkedToThePriceShape(t *testing.T) {
 	dir, path := texasStudy(t)
-	s := must(Load(t.Context(), path, Options{}))
+	s := expect.OK(Load(t.Context(), path, Options{}))
 	agree, hours := 0, 0
 	_ = sim.Draw(t.Context(), s.Sim, sim.Options{}, func(_ int, sc *sim.Scenario) error {
 		for hour, share := range sc.Availability[0] {
@@ -236,7 +230,7 @@ func TestAProfileStaysLinkedToThePriceShape(t *testing.T) {
 	if agree < hours*9/10 {
 		t.Errorf("wind and price agree in only %d of %d hours", agree, hours)
 	}
-	wind := strings.SplitAfter(string(must(os.ReadFile(filepath.Join(dir, "wind.csv")))), "\n")
+	wind := strings.SplitAfter(string(expect.OK(os.ReadFile(filepath.Join(dir, "wind.csv")))), "\n")
 	write(t, dir, "wind.csv", strings.Join(wind[:1+24*30], ""))
 	if _, err := Load(t.Context(), path, Options{}); err == nil || !strings.Contains(err.Error(), "must cover the fitted history") {
 		t.Errorf("a short profile gives the error %v", err)
@@ -254,7 +248,7 @@ func TestAReplayIsTheHistoryWeekByWeek(t *testing.T) {
 		{[]string{"simulation.start=2022-01-04", "simulation.end=2022-01-13"}, 24, 11 * 24, 2},
 		{[]string{"simulation.start=2025-01-06", "simulation.hours=24"}, len(prices) - 357*24, len(prices) - 356*24, 1},
 	} {
-		s := must(Load(t.Context(), path, Options{Set: append(c.settings, "prices.model=replay", "contract.3.mw=0")}))
+		s := expect.OK(Load(t.Context(), path, Options{Set: append(c.settings, "prices.model=replay", "contract.3.mw=0")}))
 		want := 0.0
 		for hour := c.first; hour < c.end; hour++ {
 			if want += prices[hour] - 30; prices[hour] < prices[hour/24*24+12] {
@@ -271,7 +265,7 @@ func TestFebruary2021WithThePlantOut(t *testing.T) {
 	const history = "data/prices/ercot_hubavg_2020_2024.csv"
 	want := 0.0
 	for _, row := range refdata.Rows(t, history) {
-		at := must(time.Parse("2006-01-02 15:04:05-07:00", row["Datetime"]))
+		at := expect.OK(time.Parse("2006-01-02 15:04:05-07:00", row["Datetime"]))
 		if at.Year() != 2021 || at.Month() != time.February {
 			continue
 		}
@@ -279,7 +273,7 @@ func TestFebruary2021WithThePlantOut(t *testing.T) {
 			want += 300 * (row.Float(t, "Price (USD/MWh)") - 36)
 		}
 	}
-	s := must(LoadExample(t.Context(), "generator", Options{Prices: []string{refdata.Path(t, history)}, Set: []string{
+	s := expect.OK(LoadExample(t.Context(), "generator", Options{Prices: []string{refdata.Path(t, history)}, Set: []string{
 		"prices.model=replay", "simulation.start=2021-02-01", "simulation.end=2021-02-28",
 		"unit.Bayside.outage_rate=1", "unit.Bayside.spike_outage_rate=1", "unit.Mesa Wind.availability=0",
 	}}))
@@ -289,9 +283,9 @@ func TestFebruary2021WithThePlantOut(t *testing.T) {
 }
 
 func FuzzLoad(f *testing.F) {
-	f.Add(must(os.ReadFile(sample)), "unit.2.min_mw=5")
+	f.Add(expect.OK(os.ReadFile(sample)), "unit.2.min_mw=5")
 	for _, name := range Examples() {
-		f.Add(must(Example(name)), "name=x")
+		f.Add(expect.OK(Example(name)), "name=x")
 	}
 	dir := f.TempDir()
 	paths := filepath.Join(dir, "paths.csv")
@@ -335,10 +329,10 @@ func runBriefly(ctx context.Context, s *Study) error {
 
 func TestAReplayedStressBringsBackTheWind(t *testing.T) {
 	_, path := texasStudy(t)
-	write(t, filepath.Dir(path), "s.toml", string(must(os.ReadFile(path)))+"[[stress]]\nname = 'past'\nreplay_from = 2022-01-10\n")
-	want := losses(t, must(Load(t.Context(), path, Options{Set: []string{"prices.model=replay", "simulation.start=2022-01-10"}})))[0]
-	s := must(Load(t.Context(), path, Options{Set: []string{"simulation.start=2025-01-06"}}))
-	s.Sim.Stresses = must(s.Stresses(t.Context()))[0].Parts
+	write(t, filepath.Dir(path), "s.toml", string(expect.OK(os.ReadFile(path)))+"[[stress]]\nname = 'past'\nreplay_from = 2022-01-10\n")
+	want := losses(t, expect.OK(Load(t.Context(), path, Options{Set: []string{"prices.model=replay", "simulation.start=2022-01-10"}})))[0]
+	s := expect.OK(Load(t.Context(), path, Options{Set: []string{"simulation.start=2025-01-06"}}))
+	s.Sim.Stresses = expect.OK(s.Stresses(t.Context()))[0].Parts
 	if got := losses(t, s); slices.Min(got) != want || slices.Max(got) != want {
 		t.Errorf("the stress loses %v to %v, and that week itself %v", slices.Min(got), slices.Max(got), want)
 	}
@@ -347,10 +341,10 @@ func TestAReplayedStressBringsBackTheWind(t *testing.T) {
 func TestWindowsAndOffersRepeatInEachWeekOfAReplay(t *testing.T) {
 	offers := write(t, t.TempDir(), "offers.csv", "gen,hour,mw,price\n2,18,80,-100\n")
 	replay := func(settings ...string) *Study {
-		return must(Load(t.Context(), "", Options{Set: append(settings, "prices.model=replay", "unit_defaults.outage_rate=0")}))
+		return expect.OK(Load(t.Context(), "", Options{Set: append(settings, "prices.model=replay", "unit_defaults.outage_rate=0")}))
 	}
 	base, stressed := losses(t, replay()), replay()
-	stressed.Sim.Stresses = must(stressed.Stresses(t.Context(), "cold snap"))[0].Parts
+	stressed.Sim.Stresses = expect.OK(stressed.Stresses(t.Context(), "cold snap"))[0].Parts
 	for name, s := range map[string]*Study{"the stress": stressed, "the offer": replay("strategy.offers=" + offers)} {
 		changed := 0
 		for week, loss := range losses(t, s) {

@@ -1,13 +1,11 @@
-package market
+package clearing
 
 import (
 	"math"
 
 	"github.com/bidsim/bidsim/grid"
+	"github.com/bidsim/bidsim/grid/market"
 )
-
-// A Step of an offer curve asks Price for the output up to MW.
-type Step struct{ MW, Price float64 }
 
 // A Unit is a generator and its offer.
 type Unit struct {
@@ -19,7 +17,7 @@ type Unit struct {
 	// Each segment of Cost is offered at its slope + Markup*|slope| + Adder.
 	Markup, Adder float64
 	// Offer, unless nil, replaces that. Output above its last step is withheld.
-	Offer []Step
+	Offer []market.Step
 	// Derate is the share of capacity that is lost.
 	Derate float64
 }
@@ -77,7 +75,7 @@ func (u *Unit) blocks() []block {
 }
 
 // offer returns a block's price when fuel adds extraCost to every MWh.
-func (u *Unit) offer(b *block, extraCost float64, rules Rules) float64 {
+func (u *Unit) offer(b *block, extraCost float64, rules market.Rules) float64 {
 	switch b.kind {
 	case mustRun:
 		return -rules.ValueOfLostLoad
@@ -99,11 +97,11 @@ func (b *block) width(ceiling float64) float64 {
 }
 
 // Steps returns the unit's offer above its least output, as the market sees it.
-func (u *Unit) Steps(rules Rules) []Step {
-	var steps []Step
+func (u *Unit) Steps(rules market.Rules) []market.Step {
+	var steps []market.Step
 	for _, b := range u.blocks() {
 		if b.kind != mustRun {
-			steps = append(steps, Step{b.to, u.offer(&b, 0, rules)})
+			steps = append(steps, market.Step{MW: b.to, Price: u.offer(&b, 0, rules)})
 		}
 	}
 	return steps

@@ -1,4 +1,4 @@
-package market
+package clearing
 
 import (
 	"math"
@@ -7,8 +7,11 @@ import (
 	"testing"
 
 	"github.com/bidsim/bidsim/grid"
+	"github.com/bidsim/bidsim/grid/market"
 	"github.com/bidsim/bidsim/internal/cputime"
+	"github.com/bidsim/bidsim/internal/expect"
 	"github.com/bidsim/bidsim/internal/highs/highstest"
+	"github.com/bidsim/bidsim/internal/testcase"
 )
 
 // outageHours makes up weeks of daily cycles in price and load, with every unit
@@ -40,7 +43,7 @@ func outageHours(units, weeks int) (runs []*Hours, hours int) {
 }
 
 func largeDesign(n *grid.Network) Design {
-	d := Design{Grid: must(NewGrid(n)), Rules: testRules, HubBus: n.ReferenceBus(), TieMW: 400}
+	d := Design{Grid: expect.OK(NewGrid(n)), Rules: testRules, HubBus: n.ReferenceBus(), TieMW: 400}
 	for _, g := range n.Generators {
 		if !g.OutOfService {
 			d.Units = append(d.Units, Unit{Bus: g.Bus, Cost: g.Cost.Curve(g.MinMW, g.MaxMW, 1)})
@@ -51,7 +54,7 @@ func largeDesign(n *grid.Network) Design {
 }
 
 func clearRuns(tb testing.TB, d Design, runs []*Hours, visit func(run *Hours, outcomes []*Outcome)) {
-	m, c := must(New(d)), must(NewSolver(HiGHS, true)).NewClearer()
+	m, c := expect.OK(New(d)), NewClearer(expect.OK(market.NewSolver(market.HiGHS, true)))
 	defer c.Close()
 	outcomes := make([]*Outcome, 168)
 	for _, run := range runs {
@@ -70,7 +73,7 @@ func plainPrices(tb testing.TB, d Design, runs []*Hours) []float64 {
 	var prices []float64
 	for _, run := range runs {
 		for i, price := range run.Price {
-			prices = append(prices, must(plain.clear(price, run.Load[i], run.Out, 0)).prices[d.Grid.busIndex[d.Watch.Buses[1]]])
+			prices = append(prices, expect.OK(plain.clear(price, run.Load[i], run.Out, 0)).prices[d.Grid.BusIndex[d.Watch.Buses[1]]])
 		}
 	}
 	return prices
@@ -79,7 +82,7 @@ func plainPrices(tb testing.TB, d Design, runs []*Hours) []float64 {
 func checkPrices(tb testing.TB, want []float64) func(*Hours, []*Outcome) {
 	return func(run *Hours, outcomes []*Outcome) {
 		for i := 0; i < len(outcomes) && len(want) > 0; i++ {
-			near(tb, "price", outcomes[i].Prices[1].At(run.Price[i]), want[0], 1e-4*max(1, math.Abs(want[0])))
+			expect.Near(tb, "price", outcomes[i].Prices[1].At(run.Price[i]), want[0], 1e-4*max(1, math.Abs(want[0])))
 			want = want[1:]
 		}
 	}
@@ -87,7 +90,7 @@ func checkPrices(tb testing.TB, want []float64) func(*Hours, []*Outcome) {
 
 func TestLargeCasesMatchAPlainProgramme(t *testing.T) {
 	for _, file := range []string{"pglib_opf_case118_ieee__api.m", "pglib_opf_case300_ieee.m", "case_RTS_GMLC.m", "pglib_opf_case1354_pegase.m"} {
-		d := largeDesign(readCase(t, file))
+		d := largeDesign(testcase.Read(t, file))
 		runs, _ := outageHours(len(d.Units), 1)
 		runs = runs[:min(len(runs), 25)]
 		clearRuns(t, d, runs, checkPrices(t, plainPrices(t, d, runs)))
@@ -102,7 +105,7 @@ func BenchmarkAgainstBusAngles(b *testing.B) {
 		weeks      int
 	}{{"30", "case30.m", 400}, {"118", "pglib_opf_case118_ieee.m", 200}, {"1354", "pglib_opf_case1354_pegase.m", 20}} {
 		b.Run(c.name, func(b *testing.B) {
-			d := largeDesign(readCase(b, c.file))
+			d := largeDesign(testcase.Read(b, c.file))
 			runs, hours := outageHours(len(d.Units), c.weeks)
 			var ours, theirs float64
 			for b.Loop() {

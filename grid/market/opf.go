@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/bidsim/bidsim/grid"
+	"github.com/bidsim/bidsim/internal/gridlp"
 	"github.com/bidsim/bidsim/internal/lp"
 )
 
@@ -31,13 +32,13 @@ type Dispatch struct {
 // Polynomial costs are cut into segments that narrow geometrically towards each
 // unit's last output, until no output moves by 1e-7 MW.
 func (s *Solver) OptimalPowerFlow(ctx context.Context, n *grid.Network, loadScale, shedPrice float64) (*Dispatch, error) {
-	g, err := NewGrid(n)
+	g, err := gridlp.NewRows(n)
 	if err != nil {
 		return nil, err
 	}
-	f := &opf{solver: s, backEnd: s.backEnd(), coarse: true, grid: g, network: n, load: loadScale, rows: g.newRowSet()}
-	defer f.backEnd.Close()
-	s.clearings.Add(1)
+	f := &opf{solver: s.backend().NewSolver(), coarse: true, grid: g, network: n, load: loadScale, rows: g.NewSubset()}
+	defer f.solver.Close()
+	s.backend().Record(1, 0)
 	output := make([]float64, len(n.Generators))
 	const maxRefinements, settled = 200, 1e-7
 	for range maxRefinements {
@@ -63,13 +64,12 @@ func (s *Solver) OptimalPowerFlow(ctx context.Context, n *grid.Network, loadScal
 
 // An opf is the programme of one optimal power flow.
 type opf struct {
-	solver  *Solver
-	backEnd lp.Solver
+	solver  lp.Solver
 	simplex lp.Simplex
-	grid    *Grid
+	grid    *gridlp.Rows
 	network *grid.Network
 	load    float64
-	rows    *rowSet
+	rows    *gridlp.Subset
 	// The solver takes the first, coarse programme. The later ones have segments
 	// narrower than its tolerances, and go to the simplex method alone.
 	coarse bool
@@ -88,7 +88,7 @@ func (f *opf) addColumn(generator, bus int, cost, lower, upper float64) {
 }
 
 func (f *opf) runs(g grid.Generator) bool {
-	return !g.OutOfService && f.grid.flow.Island(f.grid.busIndex[g.Bus]) >= 0
+	return !g.OutOfService && f.grid.Flow.Island(f.grid.BusIndex[g.Bus]) >= 0
 }
 
 func curved(c grid.Cost) bool {
@@ -97,13 +97,13 @@ func curved(c grid.Cost) bool {
 
 // offerGenerators starts a new programme with each unit's segments.
 func (f *opf) offerGenerators(around []float64, withCosts bool) {
-	f.problem, f.generator = lp.Problem{Groups: len(f.grid.load)}, nil
+	f.problem, f.generator = lp.Problem{Groups: len(f.grid.Load)}, nil
 	f.addColumn(-1, 0, 0, 0, 0) // a case may have no generator
 	for i, g := range f.network.Generators {
 		if !f.runs(g) {
 			continue
 		}
-		bus := f.grid.busIndex[g.Bus]
+		bus := f.grid.BusIndex[g.Bus]
 		f.addColumn(i, bus, 0, g.MinMW, g.MinMW)
 		segments := 1
 		if curved(g.Cost) {
@@ -146,7 +146,7 @@ func marginalCost(polynomial []float64, mw float64) float64 {
 }
 
 func (f *opf) offerShedding(price float64) {
-	for bus, load := range f.grid.load {
+	for bus, load := range f.grid.Load {
 		if load.Slope > 0 {
 			f.addColumn(-1, bus, price, 0, load.Slope*f.load)
 		}
@@ -155,18 +155,17 @@ func (f *opf) offerShedding(price float64) {
 
 func (f *opf) solve() error {
 	g, p := f.grid, &f.problem
-	for row, demand := range g.demand {
-		p.RowLower, p.RowUpper = append(p.RowLower, demand.At(f.load)+g.low[row]), append(p.RowUpper, demand.At(f.load)+g.high[row])
+	for row, demand := range g.Demand {
+		p.RowLower, p.RowUpper = append(p.RowLower, demand.At(f.load)+g.Low[row]), append(p.RowUpper, demand.At(f.load)+g.High[row])
 	}
-	f.x, f.activity = make([]float64, len(p.Group)), make([]float64, len(g.demand)-g.islands)
+	f.x, f.activity = make([]float64, len(p.Group)), make([]float64, len(g.Demand)-g.Islands)
 	injection := make([]float64, p.Groups)
 	for {
-		p.Rows, p.Active = f.rows.rows, f.rows.active
+		p.Rows, p.Active = f.rows.Rows, f.rows.Active
 		var basis lp.Basis
 		var err error
 		if f.coarse {
-			f.solver.solves.Add(1)
-			basis, err = f.backEnd.Solve(p)
+			basis, err = f.solver.Solve(p)
 		}
 		if err == nil {
 			err = f.simplex.Optimize(p, basis)
@@ -175,8 +174,8 @@ func (f *opf) solve() error {
 			return err
 		}
 		f.simplex.Primal(&p.Bounds, f.x, injection)
-		g.flow.Transfer(injection, f.activity)
-		if !g.admitOverloads(f.rows, f.activity, func(row int) (lower, upper float64) { return p.RowLower[row], p.RowUpper[row] }) {
+		g.Flow.Transfer(injection, f.activity)
+		if !g.AdmitOverloads(f.rows, f.activity, func(row int) (lower, upper float64) { return p.RowLower[row], p.RowUpper[row] }) {
 			f.priceTheNextMW()
 			return nil
 		}
@@ -188,10 +187,10 @@ func (f *opf) solve() error {
 func (f *opf) priceTheNextMW() {
 	p := &f.problem
 	var start lp.Basis
-	for island := range f.grid.islands {
+	for island := range f.grid.Islands {
 		start.Set(f.simplex.Basis())
 		demand := p.RowLower[island]
-		p.RowLower[island], p.RowUpper[island] = demand+islandNudge, demand+islandNudge
+		p.RowLower[island], p.RowUpper[island] = demand+gridlp.IslandNudge, demand+gridlp.IslandNudge
 		if f.simplex.Optimize(p, start) != nil {
 			p.RowLower[island], p.RowUpper[island] = demand, demand
 			_ = f.simplex.Optimize(p, start) // start was optimal a moment ago
@@ -218,7 +217,7 @@ func (f *opf) readOutput(output []float64) (moved float64, curves bool) {
 }
 
 func (f *opf) dispatch(output []float64, shedPrice float64) *Dispatch {
-	g, buses := f.grid, len(f.grid.load)
+	g, buses := f.grid, len(f.grid.Load)
 	d := &Dispatch{OutputMW: output, Prices: make([]float64, buses), EnergyPrices: make([]float64, buses), ShedMW: make([]float64, buses)}
 	for i, generator := range f.network.Generators {
 		if f.runs(generator) {
@@ -234,20 +233,20 @@ func (f *opf) dispatch(output []float64, shedPrice float64) *Dispatch {
 	d.ShadowPrices = make([]float64, len(f.activity))
 	tight := f.simplex.Basis().Rows
 	for i, dual := range f.simplex.Dual(f.problem.Cost, nil, d.Prices) {
-		if tight[i] >= g.islands {
-			d.ShadowPrices[tight[i]-g.islands] = math.Abs(dual)
+		if tight[i] >= g.Islands {
+			d.ShadowPrices[tight[i]-g.Islands] = math.Abs(dual)
 		}
 	}
-	slacks := g.flow.Slacks()
+	slacks := g.Flow.Slacks()
 	for bus := range buses {
-		if island := g.flow.Island(bus); slices.Contains(tight, island) {
+		if island := g.Flow.Island(bus); slices.Contains(tight, island) {
 			d.EnergyPrices[bus] = d.Prices[slacks[island]]
 		} else {
 			d.Prices[bus], d.EnergyPrices[bus] = math.NaN(), math.NaN()
 		}
 	}
 	for branch, activity := range f.activity {
-		d.FlowMW = append(d.FlowMW, activity-g.demand[g.islands+branch].At(f.load))
+		d.FlowMW = append(d.FlowMW, activity-g.Demand[g.Islands+branch].At(f.load))
 	}
 	return d
 }

@@ -1,9 +1,10 @@
-package market
+package clearing
 
 import (
 	"sync"
 	"sync/atomic"
 
+	"github.com/bidsim/bidsim/internal/gridlp"
 	"github.com/bidsim/bidsim/internal/lp"
 )
 
@@ -40,7 +41,7 @@ func (s *state) store(g *Grid, prices, loads lp.Range, outcome *Outcome) {
 
 // An acquaintance is what one Clearer knows of one Market.
 type acquaintance struct {
-	rows  *rowSet
+	rows  *gridlp.Subset
 	basis lp.Basis
 	// states maps each set of units out to its state, or to nil after one visit.
 	states map[string]*state
@@ -50,7 +51,7 @@ func (c *Clearer) acquaintance(m *Market) *acquaintance {
 	known := c.markets[m]
 	if known == nil {
 		if c.rowSets[m.Grid] == nil {
-			c.rowSets[m.Grid] = m.Grid.newRowSet()
+			c.rowSets[m.Grid] = m.Grid.NewSubset()
 		}
 		known = &acquaintance{rows: c.rowSets[m.Grid], states: map[string]*state{}}
 		c.markets[m] = known
@@ -62,7 +63,7 @@ func (c *Clearer) acquaintance(m *Market) *acquaintance {
 // With hundreds of units most sets of outages never recur, so keeping starts at
 // the second visit.
 func (c *Clearer) state(m *Market, known *acquaintance, h *Hours) *state {
-	if !c.solver.reuse || len(h.Varying) > 0 {
+	if !c.backend.Reuse() || len(h.Varying) > 0 {
 		return nil
 	}
 	c.key = lp.Resize(c.key, (len(h.Out)+7)/8)

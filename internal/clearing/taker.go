@@ -1,10 +1,12 @@
-package market
+package clearing
+
+import "github.com/bidsim/bidsim/grid/market"
 
 // A PriceTaker dispatches a unit against a price that it does not move. It gives
 // what clearing would on a network with no limits.
 type PriceTaker struct {
 	unit   Unit
-	rules  Rules
+	rules  market.Rules
 	blocks []block
 	// usual holds the blocks at full availability and the usual fuel price.
 	usual []bid
@@ -16,7 +18,7 @@ type PriceTaker struct {
 type bid struct{ price, mw, cost float64 }
 
 // NewPriceTaker prepares a unit for dispatch.
-func NewPriceTaker(u Unit, rules Rules) *PriceTaker {
+func NewPriceTaker(u Unit, rules market.Rules) *PriceTaker {
 	t := &PriceTaker{unit: u, rules: rules, blocks: u.blocks(), baseMW: min(u.minMW(), 0), baseCost: u.Cost[0].Cost}
 	for i := range t.blocks {
 		t.usual = append(t.usual, t.bid(i, 1, 0))

@@ -1,4 +1,4 @@
-package market
+package clearing
 
 import (
 	"cmp"
@@ -28,14 +28,14 @@ type twinColumn struct {
 const tie, shed = -1, -2
 
 func newTwin(lib *highs.Library, d Design) *twin {
-	t := &twin{model: lib.NewModel(), design: d, network: d.Grid.flow.Network()}
+	t := &twin{model: lib.NewModel(), design: d, network: d.Grid.Flow.Network()}
 	t.listColumns()
 	zeros := make([]float64, len(t.columns))
 	t.model.AddColumns(zeros, zeros, zeros)
 	angle := map[int]int{}
 	for i, bus := range t.network.Buses {
 		reach := 1e4 // never reached; HiGHS sometimes fails on free angles
-		if slices.Contains(d.Grid.flow.Slacks(), i) {
+		if slices.Contains(d.Grid.Flow.Slacks(), i) {
 			reach = 0
 		}
 		angle[bus.Number] = t.model.AddColumn(0, -reach, reach)
@@ -127,8 +127,8 @@ func (t *twin) clear(price, load float64, out []bool, rankCost float64) (twinAns
 	}
 	for _, b := range t.network.Branches {
 		if push := t.push(b); push != 0 {
-			demand[t.design.Grid.busIndex[b.From]] -= push
-			demand[t.design.Grid.busIndex[b.To]] += push
+			demand[t.design.Grid.BusIndex[b.From]] -= push
+			demand[t.design.Grid.BusIndex[b.To]] += push
 		}
 	}
 	t.model.SetCosts(0, cost)

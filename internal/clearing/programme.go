@@ -1,6 +1,9 @@
-package market
+package clearing
 
-import "github.com/bidsim/bidsim/internal/lp"
+import (
+	"github.com/bidsim/bidsim/internal/gridlp"
+	"github.com/bidsim/bidsim/internal/lp"
+)
 
 // A programme is one hour's linear programme, and the scratch to evaluate it.
 type programme struct {
@@ -37,15 +40,15 @@ func resizeAll(n int, lists ...*[]float64) {
 func (p *programme) switchTo(m *Market) {
 	p.market = m
 	g, n := m.Grid, &p.nudged
-	n.Group, n.Groups = m.group, len(g.load)
+	n.Group, n.Groups = m.group, len(g.Load)
 	resizeAll(len(m.group), &n.Cost, &n.Lower, &n.Upper, &p.offers, &p.tieOnly, &p.xBase, &p.xSlope,
 		&p.fixed.Lower, &p.fixed.Upper, &p.perLoad.Lower, &p.perLoad.Upper)
-	resizeAll(len(g.demand), &n.RowLower, &n.RowUpper, &p.fixed.RowLower, &p.fixed.RowUpper, &p.perLoad.RowLower)
-	resizeAll(len(g.load), &p.injectionBase, &p.injectionSlope, &p.priceBase, &p.priceSlope, &p.angles)
-	resizeAll(len(g.demand)-g.islands, &p.activity, &p.activitySlope)
+	resizeAll(len(g.Demand), &n.RowLower, &n.RowUpper, &p.fixed.RowLower, &p.fixed.RowUpper, &p.perLoad.RowLower)
+	resizeAll(len(g.Load), &p.injectionBase, &p.injectionSlope, &p.priceBase, &p.priceSlope, &p.angles)
+	resizeAll(len(g.Demand)-g.Islands, &p.activity, &p.activitySlope)
 	p.perLoad.RowUpper = p.perLoad.RowLower
-	for row, demand := range g.demand {
-		p.fixed.RowLower[row], p.fixed.RowUpper[row] = demand.Base+g.low[row], demand.Base+g.high[row]
+	for row, demand := range g.Demand {
+		p.fixed.RowLower[row], p.fixed.RowUpper[row] = demand.Base+g.Low[row], demand.Base+g.High[row]
 		p.perLoad.RowLower[row] = demand.Slope
 	}
 	p.tieOnly[0] = 1
@@ -101,24 +104,24 @@ func (p *programme) pose(m *Market, h *Hours, hour int) {
 	}
 	p.nudged.Cost[0] = h.Price[hour] + m.rankCost
 	for i, r := range m.reliefs {
-		if mw := r.mw.At(h.Load[hour] + loadNudge); r.spills {
+		if mw := r.mw.At(h.Load[hour] + gridlp.LoadNudge); r.spills {
 			p.nudged.Lower[m.firstShed+i] = mw
 		} else {
-			p.nudged.Upper[m.firstShed+i] = mw + 2*islandNudge
+			p.nudged.Upper[m.firstShed+i] = mw + 2*gridlp.IslandNudge
 		}
 	}
 }
 
-func (p *programme) poseRows(g *Grid, set *rowSet, load float64) {
-	p.nudged.Rows, p.nudged.Active = set.rows, set.active
-	for _, row := range set.active {
-		p.nudged.RowLower[row], p.nudged.RowUpper[row] = g.nudgedLimits(row, load)
+func (p *programme) poseRows(g *Grid, set *gridlp.Subset, load float64) {
+	p.nudged.Rows, p.nudged.Active = set.Rows, set.Active
+	for _, row := range set.Active {
+		p.nudged.RowLower[row], p.nudged.RowUpper[row] = g.NudgedLimits(row, load)
 	}
 }
 
 // transfer fills and returns the branches' activities for the given injections.
 func (p *programme) transfer(m *Market, injection, activity []float64) []float64 {
 	copy(p.angles, injection)
-	m.Grid.flow.Transfer(p.angles, activity)
+	m.Grid.Flow.Transfer(p.angles, activity)
 	return activity
 }

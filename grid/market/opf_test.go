@@ -9,19 +9,12 @@ import (
 
 	"github.com/bidsim/bidsim/cases/ieee30"
 	"github.com/bidsim/bidsim/grid"
-	"github.com/bidsim/bidsim/grid/matpower"
+	"github.com/bidsim/bidsim/internal/expect"
 	"github.com/bidsim/bidsim/internal/refdata"
+	"github.com/bidsim/bidsim/internal/testcase"
 )
 
 var noShedding = math.Inf(1)
-
-func readCase(tb testing.TB, file string) *grid.Network {
-	n, _, err := matpower.Read(refdata.Path(tb, "data/grid/"+file))
-	if err != nil {
-		tb.Fatal(err)
-	}
-	return n
-}
 
 func applyChange(t *testing.T, n *grid.Network, change string) (shedPrice float64) {
 	switch change {
@@ -49,9 +42,9 @@ func TestOptimalPowerFlowsMatchMATPOWER(t *testing.T) {
 				continue
 			}
 			t.Run(run["run"]+"/"+solver, func(t *testing.T) {
-				n := readCase(t, run["case_file"])
+				n := testcase.Read(t, run["case_file"])
 				shedPrice := applyChange(t, n, run["change"])
-				d, err := must(NewSolver(solver, true)).OptimalPowerFlow(t.Context(), n, run.Float(t, "load_scale"), shedPrice)
+				d, err := expect.OK(NewSolver(solver, true)).OptimalPowerFlow(t.Context(), n, run.Float(t, "load_scale"), shedPrice)
 				if _, infeasible := errors.AsType[*Infeasibility](err); infeasible && run["status"] == "infeasible" {
 					return
 				}
@@ -73,7 +66,7 @@ func checkDispatch(t *testing.T, n *grid.Network, d *Dispatch, run string) {
 			want, tolerance = (low+high)/2, (high-low)/2+tolerance
 		}
 		if row["kind"] == "objective" {
-			near(t, "objective", d.Objective, want, 1e-7*want)
+			expect.Near(t, "objective", d.Objective, want, 1e-7*want)
 			continue
 		}
 		id, got := int(row.Float(t, "id")), 0.0
@@ -96,7 +89,7 @@ func checkDispatch(t *testing.T, n *grid.Network, d *Dispatch, run string) {
 		default:
 			t.Fatalf("unknown kind %q", row["kind"])
 		}
-		near(t, row["kind"]+" "+row["id"], got, want, tolerance)
+		expect.Near(t, row["kind"]+" "+row["id"], got, want, tolerance)
 	}
 }
 
@@ -109,19 +102,19 @@ func TestQuadraticCostsMeetTheClosedForm(t *testing.T) {
 		weighted += g.Cost.Polynomial[1] / (2 * g.Cost.Polynomial[2])
 	}
 	price := (load + weighted) / inverse
-	d := must(must(NewSolver("", true)).OptimalPowerFlow(t.Context(), n, 1, noShedding))
+	d := expect.OK(expect.OK(NewSolver("", true)).OptimalPowerFlow(t.Context(), n, 1, noShedding))
 	for i, g := range n.Generators {
-		near(t, "output", d.OutputMW[i], (price-g.Cost.Polynomial[1])/(2*g.Cost.Polynomial[2]), 1e-6)
+		expect.Near(t, "output", d.OutputMW[i], (price-g.Cost.Polynomial[1])/(2*g.Cost.Polynomial[2]), 1e-6)
 	}
-	near(t, "price", d.Prices[29], price, 1e-7)
+	expect.Near(t, "price", d.Prices[29], price, 1e-7)
 }
 
 func TestInfeasibleCasesSayWhereAndByHowMuch(t *testing.T) {
-	island, surplus := ieee30.Network(), oneBus(10)
+	island, surplus := ieee30.Network(), testcase.OneBus(10)
 	island.Branches[33].OutOfService = true
 	surplus.Generators[0].MinMW = 45
 	// At a price far above any cost, the dispatch sheds as little as it can.
-	leastShed := fmt.Sprintf("%.4g", must(must(NewSolver("", true)).OptimalPowerFlow(t.Context(), ieee30.Network(), 1.5, 1e6)).ShedMW[7])
+	leastShed := fmt.Sprintf("%.4g", expect.OK(expect.OK(NewSolver("", true)).OptimalPowerFlow(t.Context(), ieee30.Network(), 1.5, 1e6)).ShedMW[7])
 	for want, c := range map[string]struct {
 		network *grid.Network
 		load    float64
@@ -129,9 +122,9 @@ func TestInfeasibleCasesSayWhereAndByHowMuch(t *testing.T) {
 		"load cannot be served: 3.5 MW at bus 26":        {island, 1},
 		leastShed + " MW at bus 8; the limits that bind": {ieee30.Network(), 1.5},
 		"power has nowhere to go: 5 MW at bus 1":         {surplus, 0.4},
-		"load cannot be served: 100 MW at bus 1":         {oneBus(), 1},
+		"load cannot be served: 100 MW at bus 1":         {testcase.OneBus(), 1},
 	} {
-		_, err := must(NewSolver("", true)).OptimalPowerFlow(t.Context(), c.network, c.load, noShedding)
+		_, err := expect.OK(NewSolver("", true)).OptimalPowerFlow(t.Context(), c.network, c.load, noShedding)
 		if err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("error %q, want %q", err, want)
 		}
@@ -139,11 +132,11 @@ func TestInfeasibleCasesSayWhereAndByHowMuch(t *testing.T) {
 }
 
 func TestPublishedPricesAreThoseOfTheNextMW(t *testing.T) {
-	n := oneBus(20, 35)
+	n := testcase.OneBus(20, 35)
 	n.Buses = append(n.Buses, grid.Bus{Number: 7})
 	for load, want := range map[float64]float64{0: 20, 0.5: 35, 0.7: 35} {
-		d := must(must(NewSolver("", true)).OptimalPowerFlow(t.Context(), n, load, noShedding))
-		near(t, "price", d.Prices[0], want, 0)
+		d := expect.OK(expect.OK(NewSolver("", true)).OptimalPowerFlow(t.Context(), n, load, noShedding))
+		expect.Near(t, "price", d.Prices[0], want, 0)
 		if !math.IsNaN(d.Prices[1]) {
 			t.Errorf("an empty island has the price %v", d.Prices[1])
 		}

@@ -1,4 +1,4 @@
-package market
+package clearing
 
 import (
 	"context"
@@ -12,34 +12,22 @@ import (
 
 	"github.com/bidsim/bidsim/cases/ieee30"
 	"github.com/bidsim/bidsim/grid"
+	"github.com/bidsim/bidsim/grid/market"
+	"github.com/bidsim/bidsim/internal/expect"
 	"github.com/bidsim/bidsim/internal/highs/highstest"
+	"github.com/bidsim/bidsim/internal/testcase"
 )
 
-var testRules = Rules{Floor: -500, Cap: 5000, ValueOfLostLoad: 9000}
+var testRules = market.Rules{Floor: -500, Cap: 5000, ValueOfLostLoad: 9000}
 
 type failer interface {
 	Helper()
 	Fatal(args ...any)
-	Fatalf(format string, args ...any)
-}
-
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
-
-func near(t failer, what string, got, want, tolerance float64) {
-	t.Helper()
-	if !(math.Abs(got-want) <= tolerance) {
-		t.Fatalf("%s = %.10g, want %.10g within %g", what, got, want, tolerance)
-	}
 }
 
 // designOf watches everything in a network.
 func designOf(n *grid.Network, costScale, tieMW float64) Design {
-	d := Design{Grid: must(NewGrid(n)), Rules: testRules, HubBus: n.ReferenceBus(), TieMW: tieMW, Watch: Watch{Detail: true}}
+	d := Design{Grid: expect.OK(NewGrid(n)), Rules: testRules, HubBus: n.ReferenceBus(), TieMW: tieMW, Watch: Watch{Detail: true}}
 	for i, g := range n.Generators {
 		d.Units = append(d.Units, Unit{Bus: g.Bus, Cost: g.Cost.Curve(g.MinMW, g.MaxMW, 5).Scaled(costScale)})
 		d.Watch.Units = append(d.Watch.Units, i)
@@ -51,9 +39,9 @@ func designOf(n *grid.Network, costScale, tieMW float64) Design {
 }
 
 // clearAll goes over the hours three times, so that the last pass is looked up.
-func clearAll(t failer, solver *Solver, d Design, h *Hours) []*Outcome {
+func clearAll(t failer, solver *market.Solver, d Design, h *Hours) []*Outcome {
 	t.Helper()
-	m, c := must(New(d)), solver.NewClearer()
+	m, c := expect.OK(New(d)), NewClearer(solver)
 	defer c.Close()
 	outcomes := make([]*Outcome, len(h.Price))
 	for range 3 {
@@ -66,7 +54,7 @@ func clearAll(t failer, solver *Solver, d Design, h *Hours) []*Outcome {
 
 func clearOne(t failer, d Design, price, load float64) *Outcome {
 	t.Helper()
-	return clearAll(t, must(NewSolver("", true)), d, &Hours{Price: []float64{price}, Load: []float64{load}, Out: make([]bool, len(d.Units))})[0]
+	return clearAll(t, expect.OK(market.NewSolver("", true)), d, &Hours{Price: []float64{price}, Load: []float64{load}, Out: make([]bool, len(d.Units))})[0]
 }
 
 // drawMarket favours round numbers, so that ties and loads on a step are common.
@@ -87,7 +75,7 @@ func drawMarket(t *rapid.T) (Design, *Hours) {
 		u.Company = rapid.Bool().Draw(t, "company")
 		if rapid.Bool().Draw(t, "explicit") {
 			first := rapid.SampledFrom([]float64{20, 30, 40}).Draw(t, "first price")
-			u.Offer = []Step{{20, first}, {u.maxMW() - 5, first + rapid.SampledFrom([]float64{0, 10, 9999}).Draw(t, "rise")}}
+			u.Offer = []market.Step{{MW: 20, Price: first}, {MW: u.maxMW() - 5, Price: first + rapid.SampledFrom([]float64{0, 10, 9999}).Draw(t, "rise")}}
 		} else {
 			u.Markup = rapid.SampledFrom([]float64{0, 0.25}).Draw(t, "markup")
 		}
@@ -104,22 +92,22 @@ func TestReuseMatchesAPlainProgrammeOnHiGHS(t *testing.T) {
 	lib := highstest.Library(t)
 	rapid.Check(t, func(t *rapid.T) {
 		d, h := drawMarket(t)
-		outcomes := clearAll(t, must(NewSolver(HiGHS, true)), d, h)
+		outcomes := clearAll(t, expect.OK(market.NewSolver(market.HiGHS, true)), d, h)
 		plain := newTwin(lib, d)
 		defer plain.model.Close()
 		for i, o := range outcomes {
 			price, load := h.Price[i], h.Load[i]
-			ranked := must(plain.clear(price, load, h.Out, 1e-5))
+			ranked := expect.OK(plain.clear(price, load, h.Out, 1e-5))
 			for u, unit := range o.Units {
 				mw := unit.Output.At(load)
-				near(t, "output", mw, ranked.output[u], 1e-6)
+				expect.Near(t, "output", mw, ranked.output[u], 1e-6)
 				if !h.Out[u] {
-					near(t, "cost", unit.Cost.At(load), d.Units[u].Cost.At(max(mw, d.Units[u].minMW())), 1e-6)
+					expect.Near(t, "cost", unit.Cost.At(load), d.Units[u].Cost.At(max(mw, d.Units[u].minMW())), 1e-6)
 				}
 			}
-			near(t, "import", o.Import.At(load), ranked.output[tie], 1e-6)
-			near(t, "shed", o.Shed.At(load), ranked.output[shed], 1e-6)
-			for bus, want := range must(plain.clear(price, load+1e-6, h.Out, 0)).prices {
+			expect.Near(t, "import", o.Import.At(load), ranked.output[tie], 1e-6)
+			expect.Near(t, "shed", o.Shed.At(load), ranked.output[shed], 1e-6)
+			for bus, want := range expect.OK(plain.clear(price, load+1e-6, h.Out, 0)).prices {
 				if got := o.Prices[bus].At(price); math.Abs(got-want) > 1e-6*max(1, math.Abs(want)) {
 					// Two full lines in series, or an empty island, leave a range of valid prices.
 					low, high := plain.priceRange(bus, price, load+1e-6, h.Out)
@@ -135,13 +123,13 @@ func TestReuseMatchesAPlainProgrammeOnHiGHS(t *testing.T) {
 func TestEveryRouteGivesTheSameBits(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		d, h := drawMarket(t)
-		want := clearAll(t, must(NewSolver(Builtin, true)), d, h)
+		want := clearAll(t, expect.OK(market.NewSolver(market.Builtin, true)), d, h)
 		pivoting := *h
 		pivoting.Varying = []Varying{{Unit: 0}}
 		for route, got := range map[string][]*Outcome{
-			"reuse":    clearAll(t, must(NewSolver("", true)), d, h),
-			"no reuse": clearAll(t, must(NewSolver("", false)), d, h),
-			"pivoting": clearAll(t, must(NewSolver("", true)), d, &pivoting),
+			"reuse":    clearAll(t, expect.OK(market.NewSolver("", true)), d, h),
+			"no reuse": clearAll(t, expect.OK(market.NewSolver("", false)), d, h),
+			"pivoting": clearAll(t, expect.OK(market.NewSolver("", true)), d, &pivoting),
 		} {
 			for i := range want {
 				if !reflect.DeepEqual(got[i].Units, want[i].Units) || !slices.Equal(got[i].Prices, want[i].Prices) {
@@ -155,22 +143,22 @@ func TestEveryRouteGivesTheSameBits(t *testing.T) {
 func TestPhysicsAndMoneyBalance(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		d, h := drawMarket(t)
-		for i, o := range clearAll(t, must(NewSolver(Builtin, true)), d, h) {
+		for i, o := range clearAll(t, expect.OK(market.NewSolver(market.Builtin, true)), d, h) {
 			price, load := h.Price[i], h.Load[i]
 			supply, paid, rent := o.Import.At(load), o.Import.At(load)*o.Prices[0].At(price), 0.0
 			for _, u := range o.Units {
 				supply += u.Output.At(load)
 				paid += u.Output.At(load) * u.Price.At(price)
 			}
-			for branch, b := range d.Grid.flow.Network().Branches {
+			for branch, b := range d.Grid.Flow.Network().Branches {
 				flow := o.Flows[branch].At(load)
-				near(t, "flow", flow, 0, b.RatingMW+1e-6)
+				expect.Near(t, "flow", flow, 0, b.RatingMW+1e-6)
 				rent += flow * (o.Prices[b.To-1].At(price) - o.Prices[b.From-1].At(price))
 			}
-			near(t, "supply", supply, o.Served.At(load), 1e-8)
-			near(t, "load", supply+o.Shed.At(load), 189.2*load, 1e-8)
-			near(t, "rent from payments", o.CongestionRent.At(price, load), o.ConsumerCost.At(price, load)-paid, 1e-4)
-			near(t, "rent from flows", o.CongestionRent.At(price, load), rent, 1e-4)
+			expect.Near(t, "supply", supply, o.Served.At(load), 1e-8)
+			expect.Near(t, "load", supply+o.Shed.At(load), 189.2*load, 1e-8)
+			expect.Near(t, "rent from payments", o.CongestionRent.At(price, load), o.ConsumerCost.At(price, load)-paid, 1e-4)
+			expect.Near(t, "rent from flows", o.CongestionRent.At(price, load), rent, 1e-4)
 		}
 	})
 }
@@ -182,7 +170,7 @@ func TestAPriceTakerMatchesANetworkWithoutLimits(t *testing.T) {
 		for i := range n.Branches {
 			n.Branches[i].RatingMW = 0
 		}
-		d.Grid, d.TieMW = must(NewGrid(n)), math.Inf(1)
+		d.Grid, d.TieMW = expect.OK(NewGrid(n)), math.Inf(1)
 		clear(h.Out)
 		d.Units[1].Derate = 0.25
 		v := Varying{Unit: 1, Availability: make([]float64, 25), ExtraCost: make([]float64, 25)}
@@ -191,28 +179,20 @@ func TestAPriceTakerMatchesANetworkWithoutLimits(t *testing.T) {
 		}
 		h.Varying = []Varying{v}
 		taker := NewPriceTaker(d.Units[1], d.Rules)
-		for i, o := range clearAll(t, must(NewSolver("", true)), d, h) {
+		for i, o := range clearAll(t, expect.OK(market.NewSolver("", true)), d, h) {
 			mw, cost := taker.Dispatch(h.Price[i], v.Availability[i], v.ExtraCost[i])
-			near(t, "output", o.Units[1].Output.At(h.Load[i]), mw, 1e-9)
-			near(t, "cost", o.Units[1].Cost.At(h.Load[i]), cost, 1e-7)
+			expect.Near(t, "output", o.Units[1].Output.At(h.Load[i]), mw, 1e-9)
+			expect.Near(t, "cost", o.Units[1].Cost.At(h.Load[i]), cost, 1e-7)
 		}
 	})
 }
 
-func oneBus(costs ...float64) *grid.Network {
-	n := &grid.Network{BaseMVA: 100, Buses: []grid.Bus{{Number: 1, LoadMW: 100}}}
-	for _, cost := range costs {
-		n.Generators = append(n.Generators, grid.Generator{Bus: 1, MaxMW: 50, Cost: grid.Cost{Polynomial: []float64{0, cost}}})
-	}
-	return n
-}
-
 func TestTiesGoAgainstTheCompanyInEitherRow(t *testing.T) {
 	for company := range 2 {
-		d := designOf(oneBus(20, 20), 1, 0)
+		d := designOf(testcase.OneBus(20, 20), 1, 0)
 		d.Units[company].Company = true
 		o := clearOne(t, d, 0, 0.6)
-		near(t, "the company's output", o.Units[company].Output.At(0.6), 10, 1e-12)
+		expect.Near(t, "the company's output", o.Units[company].Output.At(0.6), 10, 1e-12)
 		if !o.CompanySetsPrice {
 			t.Error("the marginal company does not set the price")
 		}
@@ -220,29 +200,29 @@ func TestTiesGoAgainstTheCompanyInEitherRow(t *testing.T) {
 }
 
 func TestLoadOnAStepTakesTheNextPrice(t *testing.T) {
-	d := designOf(oneBus(20, 35), 1, 0)
+	d := designOf(testcase.OneBus(20, 35), 1, 0)
 	for load, want := range map[float64]float64{0: 20, 0.499: 20, 0.5: 35, 1: 9000} {
-		near(t, "price", clearOne(t, d, 0, load).Prices[0].At(0), want, 0)
+		expect.Near(t, "price", clearOne(t, d, 0, load).Prices[0].At(0), want, 0)
 	}
 }
 
 func TestAnIslandGivesUpItsShuntsAndNegativeLoads(t *testing.T) {
-	n := oneBus(20, 20)
+	n := testcase.OneBus(20, 20)
 	n.Buses = append(n.Buses, grid.Bus{Number: 2, LoadMW: -5}, grid.Bus{Number: 3, LoadMW: 4, ShuntMW: 1})
 	o := clearOne(t, designOf(n, 1, 0), 0, 0.5)
-	near(t, "shed", o.Shed.At(0.5), 3, 1e-12)
-	near(t, "served", o.Served.At(0.5), 50, 1e-12)
-	near(t, "consumer cost", o.ConsumerCost.At(0, 0.5), 50*20, 1e-9)
+	expect.Near(t, "shed", o.Shed.At(0.5), 3, 1e-12)
+	expect.Near(t, "served", o.Served.At(0.5), 50, 1e-12)
+	expect.Near(t, "consumer cost", o.ConsumerCost.At(0, 0.5), 50*20, 1e-9)
 }
 
 func TestAZoneThatCannotBalanceIsAnError(t *testing.T) {
-	n := oneBus(20)
+	n := testcase.OneBus(20)
 	n.Buses[0].LoadMW = -5
-	for _, name := range []string{"", Builtin} {
-		c := must(NewSolver(name, true)).NewClearer()
-		err := c.Clear(t.Context(), must(New(designOf(n, 1, 0))), &Hours{Price: []float64{1}, Load: []float64{1}, Out: []bool{false}}, make([]*Outcome, 1))
+	for _, name := range []string{"", market.Builtin} {
+		c := NewClearer(expect.OK(market.NewSolver(name, true)))
+		err := c.Clear(t.Context(), expect.OK(New(designOf(n, 1, 0))), &Hours{Price: []float64{1}, Load: []float64{1}, Out: []bool{false}}, make([]*Outcome, 1))
 		c.Close()
-		if !errors.Is(err, ErrInfeasible) {
+		if !errors.Is(err, market.ErrInfeasible) {
 			t.Errorf("solver %q: error %v", name, err)
 		}
 	}
@@ -253,7 +233,7 @@ func TestReuseSparesSolvesUntilItsMemoryIsFull(t *testing.T) {
 	for i := range 2000 {
 		h.Price, h.Load = append(h.Price, 10+float64(i%89)/2), append(h.Load, 0.5+float64(i%97)/120)
 	}
-	d, solver := designOf(ieee30.Network(), 10, 120), must(NewSolver("", true))
+	d, solver := designOf(ieee30.Network(), 10, 120), expect.OK(market.NewSolver("", true))
 	stored := clearAll(t, solver, d, h)
 	if work := solver.Work(); work.Clearings != 6000 || work.Solves < 10 || work.Solves > 300 {
 		t.Errorf("%+v", work)

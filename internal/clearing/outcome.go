@@ -1,22 +1,15 @@
-package market
+package clearing
 
 import (
 	"math"
 	"unsafe"
 
+	"github.com/bidsim/bidsim/internal/gridlp"
 	"github.com/bidsim/bidsim/internal/lp"
 )
 
-// An Affine is the function Base + Slope*x.
-type Affine struct{ Base, Slope float64 }
-
-// At returns the function's value.
-func (a Affine) At(x float64) float64 { return a.Base + a.Slope*x }
-
-func (a *Affine) add(b Affine, weight float64) {
-	a.Base += weight * b.Base
-	a.Slope += weight * b.Slope
-}
+// An Affine is a price in the hub price, or a quantity in the load factor.
+type Affine = gridlp.Affine
 
 // A Payment is a sum of prices, each affine in the hub price, times quantities,
 // each affine in the load factor.
@@ -26,8 +19,8 @@ type Payment struct{ base, perPrice Affine }
 func (p *Payment) At(price, load float64) float64 { return p.base.At(load) + price*p.perPrice.At(load) }
 
 func (p *Payment) add(price, mw Affine) {
-	p.base.add(mw, price.Base)
-	p.perPrice.add(mw, price.Slope)
+	p.base.Add(mw, price.Base)
+	p.perPrice.Add(mw, price.Slope)
 }
 
 // A UnitOutcome is a unit's output and running cost, in the load factor, and its
@@ -81,8 +74,10 @@ func (c *Clearer) evaluate(m *Market, o *Outcome) *Outcome {
 	return o
 }
 
-func (p *programme) column(j int) Affine  { return Affine{p.xBase[j], p.xSlope[j]} }
-func (p *programme) price(bus int) Affine { return Affine{p.priceBase[bus], p.priceSlope[bus]} }
+func (p *programme) column(j int) Affine { return Affine{Base: p.xBase[j], Slope: p.xSlope[j]} }
+func (p *programme) price(bus int) Affine {
+	return Affine{Base: p.priceBase[bus], Slope: p.priceSlope[bus]}
+}
 
 func (p *programme) unitOutcome(m *Market, u int) UnitOutcome {
 	unit, columns, c := &m.Units[u], m.units[u], p.conditions[u]
@@ -93,10 +88,10 @@ func (p *programme) unitOutcome(m *Market, u int) UnitOutcome {
 	o.Cost.Base = unit.Cost[0].Cost + c.extraCost*unit.minMW()
 	for i, b := range columns.blocks {
 		mw := p.column(columns.first + i)
-		o.Output.add(mw, 1)
+		o.Output.Add(mw, 1)
 		if b.kind != mustRun {
 			mw.Base -= p.fixed.Lower[columns.first+i]
-			o.Cost.add(mw, b.slope+c.extraCost)
+			o.Cost.Add(mw, b.slope+c.extraCost)
 		}
 	}
 	return o
@@ -104,17 +99,17 @@ func (p *programme) unitOutcome(m *Market, u int) UnitOutcome {
 
 func (p *programme) addTotals(m *Market, o *Outcome) {
 	o.Import = p.column(0)
-	for bus, load := range m.Grid.load {
-		o.Served.add(load, 1)
+	for bus, load := range m.Grid.Load {
+		o.Served.Add(load, 1)
 		o.ConsumerCost.add(p.price(bus), load)
-		o.CongestionRent.add(p.price(bus), Affine{load.Base - p.injectionBase[bus], load.Slope - p.injectionSlope[bus]})
+		o.CongestionRent.add(p.price(bus), Affine{Base: load.Base - p.injectionBase[bus], Slope: load.Slope - p.injectionSlope[bus]})
 	}
 	for i, r := range m.reliefs {
 		if mw := p.column(m.firstShed + i); mw != (Affine{}) {
-			o.Served.add(mw, -1)
-			o.ConsumerCost.add(p.price(r.bus), Affine{-mw.Base, -mw.Slope})
+			o.Served.Add(mw, -1)
+			o.ConsumerCost.add(p.price(r.bus), Affine{Base: -mw.Base, Slope: -mw.Slope})
 			if !r.spills {
-				o.Shed.add(mw, 1)
+				o.Shed.Add(mw, 1)
 			}
 		}
 	}
@@ -123,8 +118,8 @@ func (p *programme) addTotals(m *Market, o *Outcome) {
 func (c *Clearer) addLimits(m *Market, o *Outcome) {
 	basis := c.simplex.Basis()
 	for _, row := range basis.Rows {
-		if row >= m.Grid.islands {
-			o.Binding = append(o.Binding, row-m.Grid.islands)
+		if row >= m.Grid.Islands {
+			o.Binding = append(o.Binding, row-m.Grid.Islands)
 		}
 	}
 	o.TieFull = m.TieMW > 0 && o.Import.Slope == 0 && math.Abs(o.Import.Base) == m.TieMW
@@ -137,12 +132,12 @@ func (p *programme) addDetail(m *Market, o *Outcome) {
 	g := m.Grid
 	base := p.transfer(m, p.injectionBase, p.activitySlope)
 	for branch, activity := range base {
-		o.Flows = append(o.Flows, Affine{Base: activity - g.demand[g.islands+branch].Base})
+		o.Flows = append(o.Flows, Affine{Base: activity - g.Demand[g.Islands+branch].Base})
 	}
 	for branch, rate := range p.transfer(m, p.injectionSlope, p.activitySlope) {
-		o.Flows[branch].Slope = rate - g.demand[g.islands+branch].Slope
+		o.Flows[branch].Slope = rate - g.Demand[g.Islands+branch].Slope
 	}
-	o.ShedAt = lp.Resize(o.ShedAt, len(g.load))
+	o.ShedAt = lp.Resize(o.ShedAt, len(g.Load))
 	for i, r := range m.reliefs {
 		if !r.spills {
 			o.ShedAt[r.bus] = p.column(m.firstShed + i)

@@ -1,17 +1,15 @@
-package market
+package clearing
 
 import (
 	"context"
 	"errors"
 	"fmt"
 
+	"github.com/bidsim/bidsim/grid/market"
+	"github.com/bidsim/bidsim/internal/gridlp"
 	"github.com/bidsim/bidsim/internal/invalid"
 	"github.com/bidsim/bidsim/internal/lp"
 )
-
-// ErrInfeasible means that not even shedding load keeps the network within its
-// limits: a shunt, a negative load or a phase shifter forces an overload.
-var ErrInfeasible = errors.New("no dispatch is feasible, even with load shed")
 
 // Hours is a run of hours in which the same units are out.
 type Hours struct {
@@ -45,12 +43,12 @@ func (v Varying) At(hour int) (availability, extraCost float64) {
 
 // A Clearer clears markets for the one goroutine that made it.
 type Clearer struct {
-	solver    *Solver
-	backEnd   lp.Solver
+	backend   *lp.Backend
+	solver    lp.Solver
 	simplex   lp.Simplex
 	clearings int64
 
-	rowSets map[*Grid]*rowSet
+	rowSets map[*Grid]*gridlp.Subset
 	markets map[*Market]*acquaintance
 	visits  int
 	key     []byte
@@ -61,15 +59,15 @@ type Clearer struct {
 }
 
 // NewClearer returns a Clearer, which must be closed.
-func (s *Solver) NewClearer() *Clearer {
-	return &Clearer{solver: s, backEnd: s.backEnd(), rowSets: map[*Grid]*rowSet{}, markets: map[*Market]*acquaintance{}}
+func NewClearer(s *market.Solver) *Clearer {
+	backend := (*lp.Backend)(s)
+	return &Clearer{backend: backend, solver: backend.NewSolver(), rowSets: map[*Grid]*gridlp.Subset{}, markets: map[*Market]*acquaintance{}}
 }
 
 // Close frees the Clearer and adds its counts to its Solver's.
 func (c *Clearer) Close() {
-	c.backEnd.Close()
-	c.solver.clearings.Add(c.clearings)
-	c.solver.pivots.Add(int64(c.simplex.Pivots))
+	c.solver.Close()
+	c.backend.Record(c.clearings, int64(c.simplex.Pivots))
 }
 
 // Recycle lets the Clearer overwrite the outcomes that it has handed out.
@@ -102,7 +100,7 @@ func (c *Clearer) Clear(ctx context.Context, m *Market, h *Hours, outcomes []*Ou
 func describe(err error, h *Hours, hour int) error {
 	place := fmt.Sprintf("at hub price %.6g and load factor %.6g", h.Price[hour], h.Load[hour])
 	if errors.Is(err, lp.ErrInfeasible) {
-		return invalid.Errorf("%s, %w: look for a shunt, a negative load or a phase shifter that the lines and the tie cannot carry", place, ErrInfeasible)
+		return invalid.Errorf("%s, %w: look for a shunt, a negative load or a phase shifter that the lines and the tie cannot carry", place, market.ErrInfeasible)
 	}
 	return fmt.Errorf("clearing %s: %w", place, err)
 }
@@ -114,7 +112,7 @@ func (c *Clearer) clearAfresh(m *Market, known *acquaintance, state *state, h *H
 	}
 	store := state != nil && m.Grid.hasRoom()
 	c.pose(m, h, hour)
-	askSolver := !c.solver.reuse || (store || len(known.basis.Rows) == 0) && c.solver.callsStayCheap(len(m.group))
+	askSolver := !c.backend.Reuse() || (store || len(known.basis.Rows) == 0) && c.callsStayCheap(len(m.group))
 	if err := c.findBasis(m, known, load, askSolver); err != nil {
 		return nil, err
 	}
@@ -127,9 +125,17 @@ func (c *Clearer) clearAfresh(m *Market, known *acquaintance, state *state, h *H
 	}
 	outcome := c.evaluate(m, &Outcome{})
 	prices, loads := c.simplex.CostRange(c.tieOnly), c.simplex.BoundRange(&c.perLoad)
-	m.Grid.keepWithinLimits(&loads, known.rows, c.activity, c.transfer(m, c.injectionSlope, c.activitySlope), load)
+	m.Grid.KeepWithinLimits(&loads, known.rows, c.activity, c.transfer(m, c.injectionSlope, c.activitySlope), load)
 	state.store(m.Grid, prices.Shift(price), loads.Shift(load), outcome)
 	return outcome, nil
+}
+
+// callsStayCheap reports whether the solver has had under about 30 ms of work,
+// which is some 600 solves on 30 buses. Past that, new bases come from pivoting
+// from the last hour's, at a tenth of the cost.
+func (c *Clearer) callsStayCheap(columns int) bool {
+	const budget = 30_000
+	return c.backend.Counts().Solves*int64(columns) < budget
 }
 
 // findBasis leaves the simplex at the posed hour's optimal basis. The simplex
@@ -137,13 +143,12 @@ func (c *Clearer) clearAfresh(m *Market, known *acquaintance, state *state, h *H
 // end the same way whichever hour came before.
 func (c *Clearer) findBasis(m *Market, known *acquaintance, load float64, askSolver bool) error {
 	start := known.basis
-	limits := func(row int) (lower, upper float64) { return m.Grid.nudgedLimits(row, load) }
+	limits := func(row int) (lower, upper float64) { return m.Grid.NudgedLimits(row, load) }
 	for {
 		c.poseRows(m.Grid, known.rows, load)
 		if askSolver {
-			c.solver.solves.Add(1)
 			var err error
-			if start, err = c.backEnd.Solve(&c.nudged); err != nil {
+			if start, err = c.solver.Solve(&c.nudged); err != nil {
 				return err
 			}
 		}
@@ -156,7 +161,7 @@ func (c *Clearer) findBasis(m *Market, known *acquaintance, load float64, askSol
 		}
 		known.basis.Set(c.simplex.Basis())
 		start = known.basis
-		if !m.Grid.admitOverloads(known.rows, c.transfer(m, c.simplex.GroupSums(), c.activity), limits) {
+		if !m.Grid.AdmitOverloads(known.rows, c.transfer(m, c.simplex.GroupSums(), c.activity), limits) {
 			return nil
 		}
 	}

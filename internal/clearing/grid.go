@@ -1,0 +1,63 @@
+package clearing
+
+import (
+	"cmp"
+	"slices"
+	"sync/atomic"
+
+	"github.com/bidsim/bidsim/grid"
+	"github.com/bidsim/bidsim/internal/gridlp"
+)
+
+// A Grid is a network ready for clearing. Markets that differ only in their
+// offers share one.
+type Grid struct {
+	gridlp.Rows
+	// bytes counts what its markets have stored.
+	bytes atomic.Int64
+}
+
+// NewGrid prepares a network, which must not change afterwards.
+func NewGrid(n *grid.Network) (*Grid, error) {
+	rows, err := gridlp.NewRows(n)
+	if err != nil {
+		return nil, err
+	}
+	return &Grid{Rows: *rows}, nil
+}
+
+// A relief sheds a bus's load or, if it spills, curtails a negative one.
+type relief struct {
+	bus    int
+	mw     Affine
+	spills bool
+}
+
+// reliefs lists what can give way, by bus number. Away from the hub's island that
+// includes shunts and negative loads, or a cut-off bus could not be balanced.
+func (g *Grid) reliefs(hub int) []relief {
+	var list []relief
+	priced := make([]bool, g.Islands)
+	for bus, load := range g.Load {
+		island := g.Flow.Island(bus)
+		shed, spill := Affine{Slope: max(load.Slope, 0)}, Affine{}
+		if island != g.Flow.Island(hub) {
+			shed.Base, spill = max(load.Base, 0), Affine{Base: min(load.Base, 0), Slope: min(load.Slope, 0)}
+		}
+		if shed != (Affine{}) {
+			list, priced[island] = append(list, relief{bus, shed, false}), true
+		}
+		if spill != (Affine{}) {
+			list = append(list, relief{bus, spill, true})
+		}
+	}
+	// An island without load still needs a price: that of one more MW, shed.
+	for island, slack := range g.Flow.Slacks() {
+		if !priced[island] {
+			list = append(list, relief{bus: slack})
+		}
+	}
+	buses := g.Flow.Network().Buses
+	slices.SortStableFunc(list, func(a, b relief) int { return cmp.Compare(buses[a.bus].Number, buses[b.bus].Number) })
+	return list
+}
