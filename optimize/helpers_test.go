@@ -1,39 +1,23 @@
 package optimize
 
 import (
-	"math"
 	"testing"
 
+	"github.com/bidsim/bidsim/internal/expect"
 	"github.com/bidsim/bidsim/internal/highs/highstest"
 	"github.com/bidsim/bidsim/sim"
 )
-
-// Must and Near serve the tests outside the package too.
-
-func Must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
-
-func Near(t testing.TB, what string, got, want, tolerance float64) {
-	t.Helper()
-	if !(math.Abs(got-want) <= tolerance) {
-		t.Errorf("%s = %.10g, want %.10g within %g", what, got, want, tolerance)
-	}
-}
 
 // HedgeSolvers returns two ways to the optimum of a study's hedges, once their
 // payoffs are measured: by cuts, and as one whole programme.
 func HedgeSolvers(t testing.TB, s *sim.Study, g Goal) (byCuts, whole func() float64) {
 	highstest.Library(t)
-	ses := Must(newSession(t.Context(), s, Problem{Goal: g, Hedges: true}, sim.Options{}))
-	loss := Must(ses.measureHedges(t.Context(), ses.training(ses.study, 0)))
+	ses := expect.OK(newSession(t.Context(), s, Problem{Goal: g, Hedges: true}, sim.Options{}))
+	loss := expect.OK(ses.measureHedges(t.Context(), ses.training(ses.study, 0)))
 	byCuts = func() float64 {
 		model := ses.lib.NewModel()
 		defer model.Close()
-		return Must(newProgramme(model, len(ses.addHedges(model)), loss, len(loss.base), g.Level).solve(t.Context(), g)).score.Objective
+		return expect.OK(newProgramme(model, len(ses.addHedges(model)), loss, len(loss.base), g.Level).solve(t.Context(), g)).score.Objective
 	}
 	whole = func() float64 {
 		model := ses.lib.NewModel()
@@ -45,8 +29,8 @@ func HedgeSolvers(t testing.TB, s *sim.Study, g Goal) (byCuts, whole func() floa
 
 // WholeSchedule returns the optimum of a study's schedule as one whole programme.
 func WholeSchedule(t testing.TB, s *sim.Study, p Problem) float64 {
-	ses := Must(newSession(t.Context(), s, p, sim.Options{}))
-	found := Must(ses.searchSchedule(t.Context())).(*linearSearch)
+	ses := expect.OK(newSession(t.Context(), s, p, sim.Options{}))
+	found := expect.OK(ses.searchSchedule(t.Context())).(*linearSearch)
 	defer found.close()
 	loss, model := found.loss.(*scheduleLoss), ses.lib.NewModel()
 	defer model.Close()

@@ -12,6 +12,7 @@ import (
 	"github.com/bidsim/bidsim/grid"
 	"github.com/bidsim/bidsim/grid/market"
 	"github.com/bidsim/bidsim/internal/cputime"
+	"github.com/bidsim/bidsim/internal/expect"
 	"github.com/bidsim/bidsim/internal/highs/highstest"
 	"github.com/bidsim/bidsim/internal/refdata"
 	"github.com/bidsim/bidsim/optimize"
@@ -21,7 +22,7 @@ import (
 
 func example(t testing.TB, name string, settings ...string) *study.Study {
 	highstest.Library(t)
-	return optimize.Must(study.LoadExample(t.Context(), name, study.Options{Set: append([]string{"simulation.scenarios=200", "simulation.pilot_scenarios=500"}, settings...)}))
+	return expect.OK(study.Load(t.Context(), name, study.Options{Set: append([]string{"simulation.scenarios=200", "simulation.pilot_scenarios=500"}, settings...)}))
 }
 
 // tight is one day on the built-in study, with a tie that gives market power.
@@ -36,25 +37,25 @@ func solve(t *testing.T, s *study.Study) *optimize.Decision {
 	if err != nil || d.Stopped != nil {
 		t.Fatalf("error %v, decision %+v", err, d)
 	}
-	optimize.Near(t, "the decided study's objective", trainingScore(t, d.Study, s.Optimize.Goal).Objective, d.Score.Objective, 1e-7*math.Abs(d.Score.Objective)+1e-4)
+	expect.Near(t, "the decided study's objective", trainingScore(t, d.Study, s.Optimize.Goal).Objective, d.Score.Objective, 1e-7*math.Abs(d.Score.Objective)+1e-4)
 	return d
 }
 
 func trainingScore(t *testing.T, s *sim.Study, g optimize.Goal) optimize.Score {
 	s = s.Clone()
 	s.Training = s.Paths == nil
-	return g.Score(optimize.Must(sim.Run(t.Context(), s, sim.Options{})).Losses)
+	return g.Score(expect.OK(sim.Run(t.Context(), s, sim.Options{})).Losses)
 }
 
 func TestReferenceOptima(t *testing.T) {
 	highstest.Library(t)
 	load := func(decide string) *study.Study {
-		return optimize.Must(study.Load(t.Context(), refdata.Path(t, "reference/studies/hedges.toml"), study.Options{Set: []string{"optimize.decide=" + decide}}))
+		return expect.OK(study.Load(t.Context(), refdata.Path(t, "reference/studies/hedges.toml"), study.Options{Set: []string{"optimize.decide=" + decide}}))
 	}
 	want, hedged := refdata.Rows(t, "reference/studies/hedges.optimum.csv")[0], solve(t, load("hedges"))
-	optimize.Near(t, "objective", hedged.Score.Objective, want.Float(t, "objective"), 0.05)
-	optimize.Near(t, "forward", hedged.Study.Contracts[0].MW, want.Float(t, "forward_mw"), 1e-3)
-	optimize.Near(t, "call", hedged.Study.Contracts[1].MW, want.Float(t, "call_mw"), 1e-3)
+	expect.Near(t, "objective", hedged.Score.Objective, want.Float(t, "objective"), 0.05)
+	expect.Near(t, "forward", hedged.Study.Contracts[0].MW, want.Float(t, "forward_mw"), 1e-3)
+	expect.Near(t, "call", hedged.Study.Contracts[1].MW, want.Float(t, "call_mw"), 1e-3)
 	const bestUniformMarkups = 41796.81
 	if got := solve(t, load("offers")).Score.Objective; got >= bestUniformMarkups {
 		t.Errorf("offers reach only %v", got)
@@ -67,7 +68,7 @@ func TestCutsEqualTheWholeProgramme(t *testing.T) {
 	for _, g := range []optimize.Goal{{RiskWeight: 0.5, Level: 0.95}, {RiskWeight: 1, Level: 0.99}, {RiskWeight: 0.02, Level: 0.9}, {Level: 0.95, CVaRLimit: new(safest() + 5000)}} {
 		byCuts, whole := optimize.HedgeSolvers(t, s, g)
 		want := whole()
-		optimize.Near(t, fmt.Sprint("the optimum of ", g), byCuts(), want, 1e-7*math.Abs(want))
+		expect.Near(t, fmt.Sprint("the optimum of ", g), byCuts(), want, 1e-7*math.Abs(want))
 	}
 }
 
@@ -78,7 +79,7 @@ func BenchmarkHedgeCuts(b *testing.B) {
 	for b.Loop() {
 		ours += cputime.Of(func() { got = byCuts() })
 		theirs += cputime.Of(func() { want = whole() })
-		optimize.Near(b, "the optimum", got, want, 1e-6*math.Abs(want))
+		expect.Near(b, "the optimum", got, want, 1e-6*math.Abs(want))
 	}
 	b.ReportMetric(ours/float64(b.N), "cuts-s")
 	b.ReportMetric(theirs/float64(b.N), "whole-s")
@@ -88,7 +89,7 @@ func BenchmarkHedgeCuts(b *testing.B) {
 func BenchmarkDefaultProblem(b *testing.B) {
 	s := example(b, "ieee30", "simulation.scenarios=100000", "simulation.pilot_scenarios=20000")
 	for b.Loop() {
-		optimize.Must(optimize.Solve(b.Context(), s.Sim, s.Optimize, sim.Options{}))
+		expect.OK(optimize.Solve(b.Context(), s.Sim, s.Optimize, sim.Options{}))
 	}
 }
 
@@ -100,7 +101,7 @@ func TestAnUnreachableLimitNamesTheLowestReachable(t *testing.T) {
 	if !ok {
 		t.Fatalf("error %v", err)
 	}
-	optimize.Near(t, "the lowest CVaR", unreachable.Lowest, lowest, 1e-3)
+	expect.Near(t, "the lowest CVaR", unreachable.Lowest, lowest, 1e-3)
 }
 
 func TestAPriceTakerGainsNothingFromOffers(t *testing.T) {
@@ -109,7 +110,7 @@ func TestAPriceTakerGainsNothingFromOffers(t *testing.T) {
 		s.Sim.Network.Case.Branches[i].RatingMW = 0
 	}
 	want := trainingScore(t, s.Sim, s.Optimize.Goal).Objective
-	optimize.Near(t, "objective", solve(t, s).Score.Objective, want, 1e-6)
+	expect.Near(t, "objective", solve(t, s).Score.Objective, want, 1e-6)
 }
 
 // One unit with one offer step and a price tick of 1 has just 21 possible offers
@@ -127,13 +128,13 @@ func TestATinyCaseMatchesBruteForce(t *testing.T) {
 	p := optimize.Problem{Goal: optimize.Goal{RiskWeight: 0.5, Level: 0.6}, Hedges: true, Offers: true, MaxMarkup: 1, Rules: optimize.OfferRules{MaxSteps: 1, PriceTick: 1},
 		Blocks: []optimize.Block{{"first", []sim.Span{{End: 1}}}, {"second", []sim.Span{{First: 1, End: 2}}}}}
 	best := math.Inf(1)
-	solver := sim.Options{Solver: optimize.Must(market.NewSolver(market.Builtin, true))}
+	solver := sim.Options{Solver: expect.OK(market.NewSolver(market.Builtin, true))}
 	for offer := range 21 * 21 {
 		trial := s.Clone()
 		trial.Units[0].Offers = [][]market.Step{{{MW: 80, Price: float64(20 + offer/21)}}, {{MW: 80, Price: float64(20 + offer%21)}}}
-		unhedged := optimize.Must(sim.Run(t.Context(), trial, solver)).Losses
+		unhedged := expect.OK(sim.Run(t.Context(), trial, solver)).Losses
 		trial.Contracts[0].MW = 1
-		perMW, losses := optimize.Must(sim.Run(t.Context(), trial, solver)).Losses, make([]float64, 5)
+		perMW, losses := expect.OK(sim.Run(t.Context(), trial, solver)).Losses, make([]float64, 5)
 		for mw := 0.0; mw <= 20; mw += 0.25 {
 			for k := range losses {
 				losses[k] = unhedged[k] + mw*(perMW[k]-unhedged[k])
@@ -141,7 +142,7 @@ func TestATinyCaseMatchesBruteForce(t *testing.T) {
 			best = min(best, p.Goal.Score(losses).Objective)
 		}
 	}
-	optimize.Near(t, "objective", solve(t, &study.Study{Sim: s, Optimize: p}).Score.Objective, best, 1e-6)
+	expect.Near(t, "objective", solve(t, &study.Study{Sim: s, Optimize: p}).Score.Objective, best, 1e-6)
 }
 
 func TestOffersObeyTheRules(t *testing.T) {
@@ -199,7 +200,7 @@ func TestSchedulesAreOptimalAndRespectEveryLimit(t *testing.T) {
 	s := example(t, "askari", "simulation.hours=24", "unit_defaults.ramp_mw_per_hour=6", "unit_defaults.outage_rate=0.1", "unit.2.min_mw=10", "network.cost_scale=6", "network.hub_bus=6")
 	d := solve(t, s)
 	want := optimize.WholeSchedule(t, s.Sim, s.Optimize)
-	optimize.Near(t, "objective", d.Score.Objective, want, 1e-7*math.Abs(want))
+	expect.Near(t, "objective", d.Score.Objective, want, 1e-7*math.Abs(want))
 
 	training, loads := s.Sim.Clone(), make([]float64, 24)
 	training.Training = true
@@ -210,7 +211,7 @@ func TestSchedulesAreOptimalAndRespectEveryLimit(t *testing.T) {
 		return nil
 	})
 	n := s.Sim.Network.Case
-	flow, fullLines, fullRamps := optimize.Must(grid.NewPowerFlow(n)), 0, 0
+	flow, fullLines, fullRamps := expect.OK(grid.NewPowerFlow(n)), 0, 0
 	for hour, load := range loads {
 		injection, flows := make([]float64, 30), make([]float64, 41)
 		inject := func(bus int, mw float64) { injection[bus-1] += mw; injection[5] -= mw }
@@ -227,7 +228,7 @@ func TestSchedulesAreOptimalAndRespectEveryLimit(t *testing.T) {
 		}
 		flow.Transfer(injection, flows)
 		for branch, b := range n.Branches {
-			if optimize.Near(t, "flow", flows[branch], 0, b.RatingMW+1e-6); math.Abs(flows[branch]) > b.RatingMW-1e-6 {
+			if expect.Near(t, "flow", flows[branch], 0, b.RatingMW+1e-6); math.Abs(flows[branch]) > b.RatingMW-1e-6 {
 				fullLines++
 			}
 		}
@@ -241,7 +242,7 @@ func TestAStoppedSearchKeepsItsBestDecision(t *testing.T) {
 	s := tight(t)
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
-	calibrated := optimize.Must(sim.Calibrate(ctx, s.Sim, sim.Options{}))
+	calibrated := expect.OK(sim.Calibrate(ctx, s.Sim, sim.Options{}))
 	d, err := optimize.Solve(ctx, calibrated, s.Optimize, sim.Options{Progress: func(done, _ int) {
 		if done == 6 {
 			cancel()
@@ -250,7 +251,7 @@ func TestAStoppedSearchKeepsItsBestDecision(t *testing.T) {
 	if err != nil || !errors.Is(d.Stopped, context.Canceled) {
 		t.Fatalf("error %v, decision %+v", err, d)
 	}
-	optimize.Near(t, "objective", trainingScore(t, d.Study, s.Optimize.Goal).Objective, d.Score.Objective, 1e-4)
+	expect.Near(t, "objective", trainingScore(t, d.Study, s.Optimize.Goal).Objective, d.Score.Objective, 1e-4)
 	if written := trainingScore(t, calibrated, s.Optimize.Goal).Objective; d.Score.Objective >= written {
 		t.Errorf("the decision scores %v, and the study as written %v", d.Score.Objective, written)
 	}

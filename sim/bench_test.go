@@ -20,11 +20,11 @@ import (
 func wholeRun(b *testing.B, example string, o sim.Options, settings ...string) float64 {
 	ctx, hours := b.Context(), 0
 	seconds := cputime.Of(func() {
-		s := expect.OK(study.LoadExample(ctx, example, study.Options{Set: settings}))
+		s := expect.OK(study.Load(ctx, example, study.Options{Set: settings}))
 		calibrated := expect.OK(sim.Calibrate(ctx, s.Sim, o))
 		result := expect.OK(sim.Run(ctx, calibrated, o))
 		expect.OK(evt.Analyze(ctx, result.Losses, s.Risk))
-		expect.OK(sim.ExplainTail(ctx, calibrated, o, result.Losses, s.TailLevel, 5))
+		expect.OK(sim.ExplainTail(ctx, calibrated, o, result.Losses, 0.99, 5))
 		hours = s.Sim.Scenarios * s.Sim.Hours
 	})
 	return seconds / float64(hours)
@@ -37,7 +37,7 @@ func BenchmarkReuse(b *testing.B) {
 	few := expect.OK(sim.Calibrate(b.Context(), builtIn(b, "simulation.scenarios=300"), sim.Options{}))
 	var with, without float64
 	for b.Loop() {
-		with += wholeRun(b, study.DefaultExample, sim.Options{Solver: expect.OK(market.NewSolver(market.HiGHS, true))})
+		with += wholeRun(b, "ieee30", sim.Options{Solver: expect.OK(market.NewSolver(market.HiGHS, true))})
 		o := sim.Options{Solver: expect.OK(market.NewSolver(market.HiGHS, false))}
 		without += cputime.Of(func() { expect.OK(sim.Run(b.Context(), few, o)) }) / float64(few.Scenarios*few.Hours)
 	}
@@ -73,9 +73,9 @@ func BenchmarkWorkers(b *testing.B) {
 func BenchmarkTenTimesTheWork(b *testing.B) {
 	var base, scenarios, hours float64
 	for b.Loop() {
-		base += wholeRun(b, study.DefaultExample, sim.Options{})
-		scenarios += 10 * wholeRun(b, study.DefaultExample, sim.Options{}, "simulation.scenarios=1000000")
-		hours += 10 * wholeRun(b, study.DefaultExample, sim.Options{}, "simulation.hours=1680")
+		base += wholeRun(b, "ieee30", sim.Options{})
+		scenarios += 10 * wholeRun(b, "ieee30", sim.Options{}, "simulation.scenarios=1000000")
+		hours += 10 * wholeRun(b, "ieee30", sim.Options{}, "simulation.hours=1680")
 	}
 	b.ReportMetric(scenarios/base, "times-CPU-for-scenarios")
 	b.ReportMetric(hours/base, "times-CPU-for-hours")
@@ -85,7 +85,7 @@ func BenchmarkTenTimesTheWork(b *testing.B) {
 // it means most when run alone.
 func BenchmarkMemory(b *testing.B) {
 	for b.Loop() {
-		wholeRun(b, study.DefaultExample, sim.Options{}, "simulation.scenarios=1000000")
+		wholeRun(b, "ieee30", sim.Options{}, "simulation.scenarios=1000000")
 	}
 	reportMemory(b)
 }

@@ -51,28 +51,3 @@ func (s *Study) pilotStudy() *Study {
 	}
 	return pilot
 }
-
-// A PriceList remembers fair prices, so that several studies trade at the same
-// ones. The zero value is empty.
-type PriceList struct{ struck []Contract }
-
-// Calibrate is the function of that name, except that a contract which the list
-// has struck before, in any volume, keeps that price.
-func (l *PriceList) Calibrate(ctx context.Context, s *Study, o Options) (*Study, error) {
-	s = s.Clone()
-	for i, c := range s.Contracts {
-		same := func(other Contract) bool {
-			return c.Kind == other.Kind && c.Strike == other.Strike && c.Bus == other.Bus && c.FromBus == other.FromBus && slices.Equal(c.Hours, other.Hours)
-		}
-		if known := slices.IndexFunc(l.struck, same); unpriced(c) && known >= 0 {
-			s.Contracts[i].Price = l.struck[known].Price
-		}
-	}
-	calibrated, err := Calibrate(ctx, s, o)
-	for i := 0; err == nil && i < len(s.Contracts); i++ {
-		if unpriced(s.Contracts[i]) {
-			l.struck = append(l.struck, calibrated.Contracts[i])
-		}
-	}
-	return calibrated, err
-}

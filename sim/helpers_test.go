@@ -13,7 +13,7 @@ import (
 )
 
 func builtIn(t testing.TB, settings ...string) *sim.Study {
-	return expect.OK(study.LoadExample(t.Context(), study.DefaultExample, study.Options{Set: settings})).Sim
+	return expect.OK(study.Load(t.Context(), "ieee30", study.Options{Set: settings})).Sim
 }
 
 // small is the built-in study with few scenarios and a tie that fills.

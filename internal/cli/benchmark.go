@@ -14,9 +14,9 @@ import (
 	"github.com/bidsim/bidsim/internal/invalid"
 	"github.com/bidsim/bidsim/internal/results"
 	"github.com/bidsim/bidsim/internal/store"
+	"github.com/bidsim/bidsim/internal/studyfile"
 	"github.com/bidsim/bidsim/optimize"
 	"github.com/bidsim/bidsim/sim"
-	"github.com/bidsim/bidsim/sim/study"
 )
 
 type benchmarkOptions struct {
@@ -77,7 +77,7 @@ type benchmarkEntry struct {
 }
 
 func (o *benchmarkOptions) score(ctx context.Context, e *engine, name string) (*results.Comparison, error) {
-	s, err := study.LoadExample(ctx, name, study.Options{})
+	s, err := studyfile.LoadExample(ctx, name, studyfile.Options{})
 	if err != nil {
 		return nil, err
 	}

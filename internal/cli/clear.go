@@ -13,7 +13,7 @@ import (
 	"github.com/bidsim/bidsim/grid/market"
 	"github.com/bidsim/bidsim/internal/invalid"
 	"github.com/bidsim/bidsim/internal/results"
-	"github.com/bidsim/bidsim/sim/study"
+	"github.com/bidsim/bidsim/internal/studyfile"
 )
 
 type clearOptions struct {
@@ -69,7 +69,7 @@ func runClear(ctx context.Context, con *console, path string, o clearOptions) er
 	if err != nil {
 		return err
 	}
-	network, notes, err := study.ReadCase(path, rows)
+	network, notes, err := studyfile.ReadCase(path, rows)
 	if err != nil {
 		return err
 	}

@@ -13,8 +13,7 @@ import (
 
 	"github.com/bidsim/bidsim/internal/invalid"
 	"github.com/bidsim/bidsim/internal/results"
-	"github.com/bidsim/bidsim/sim"
-	"github.com/bidsim/bidsim/sim/study"
+	"github.com/bidsim/bidsim/internal/studyfile"
 )
 
 type compareOptions struct {
@@ -53,7 +52,7 @@ func compareCommand(con *console) *cli.Command {
 type contender struct {
 	name, path string
 	settings   []string
-	*study.Study
+	*studyfile.Study
 }
 
 func listContenders(paths []string, sweep string) ([]contender, error) {
@@ -135,7 +134,7 @@ func runCompare(ctx context.Context, con *console, contenders []contender, o *co
 		return err
 	}
 	var r *results.Comparison
-	var prices sim.PriceList
+	var prices priceList
 	for _, contender := range contenders {
 		setting, err := con.setting(contender.Study)
 		if err != nil {
@@ -145,7 +144,7 @@ func runCompare(ctx context.Context, con *console, contenders []contender, o *co
 			r = results.NewComparison(setting, contender.Study)
 		}
 		r.Note(setting, sourceWarning(contender, contenders[0])...)
-		calibrated, err := prices.Calibrate(ctx, contender.Sim, e.stage("Pricing contracts"))
+		calibrated, err := prices.calibrate(ctx, contender.Sim, e.stage("Pricing contracts"))
 		if err != nil {
 			return err
 		}

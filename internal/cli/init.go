@@ -12,7 +12,7 @@ import (
 	"github.com/bidsim/bidsim/internal/invalid"
 	"github.com/bidsim/bidsim/internal/outfile"
 	"github.com/bidsim/bidsim/internal/report"
-	"github.com/bidsim/bidsim/sim/study"
+	"github.com/bidsim/bidsim/internal/studyfile"
 )
 
 const studyFile = "study.toml"
@@ -32,7 +32,7 @@ func initCommand(con *console) *cli.Command {
 			"  askari     the self-schedule of Askari et al. (2016)" +
 			examples("bidsim init", "bidsim init texas --example generator"),
 		Flags: []cli.Flag{
-			&cli.StringFlag{Name: "example", Usage: "start from `NAME`: " + strings.Join(study.Examples(), ", "), Value: study.DefaultExample, Destination: &example},
+			&cli.StringFlag{Name: "example", Usage: "start from `NAME`: " + strings.Join(studyfile.Examples(), ", "), Value: studyfile.DefaultExample, Destination: &example},
 			jsonFlag(&asJSON),
 		},
 		Action: func(c *cli.Context) error {
@@ -45,7 +45,7 @@ func initCommand(con *console) *cli.Command {
 }
 
 func runInit(con *console, dir, example string, asJSON bool) error {
-	text, err := study.Example(example)
+	text, err := studyfile.Example(example)
 	if err != nil {
 		return err
 	}

@@ -8,14 +8,14 @@ import (
 	"github.com/bidsim/bidsim/internal/results"
 	"github.com/bidsim/bidsim/internal/shards"
 	"github.com/bidsim/bidsim/internal/store"
+	"github.com/bidsim/bidsim/internal/studyfile"
 	"github.com/bidsim/bidsim/sim"
-	"github.com/bidsim/bidsim/sim/study"
 )
 
 // A job is a study on its way to a result.
 type job struct {
 	*engine
-	study   *study.Study
+	study   *studyfile.Study
 	setting results.Setting
 	header  *store.ShardHeader
 	// journal is nil if no progress is saved.

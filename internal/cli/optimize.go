@@ -15,9 +15,9 @@ import (
 	"github.com/bidsim/bidsim/internal/outfile"
 	"github.com/bidsim/bidsim/internal/results"
 	"github.com/bidsim/bidsim/internal/store"
+	"github.com/bidsim/bidsim/internal/studyfile"
 	"github.com/bidsim/bidsim/optimize"
 	"github.com/bidsim/bidsim/sim"
-	"github.com/bidsim/bidsim/sim/study"
 )
 
 type optimizeOptions struct {
@@ -110,7 +110,7 @@ func runOptimize(ctx context.Context, con *console, path string, o *optimizeOpti
 }
 
 // trial reads the scenarios that will judge the decision, if a file gives them.
-func (o *optimizeOptions) trial(ctx context.Context, e *engine, s *study.Study) (results.Trial, error) {
+func (o *optimizeOptions) trial(ctx context.Context, e *engine, s *studyfile.Study) (results.Trial, error) {
 	trial := results.Trial{Stage: func(name string) sim.Options { return e.stage("Judging %s", name) }}
 	if o.testScenarios == "" {
 		return trial, nil
@@ -150,8 +150,8 @@ func strategyFiles(p optimize.Problem) []string {
 	return nil
 }
 
-func decisionFiles(s *study.Study, d *optimize.Decision) []outfile.File {
-	revision := study.Revision{Contracts: d.Study.Contracts, Goal: &s.Optimize.Goal}
+func decisionFiles(s *studyfile.Study, d *optimize.Decision) []outfile.File {
+	revision := studyfile.Revision{Contracts: d.Study.Contracts, Goal: &s.Optimize.Goal}
 	if d.Stopped != nil {
 		revision.Comment = "The search stopped early: these are the best decisions found so far."
 	}

@@ -11,8 +11,8 @@ import (
 
 	"github.com/bidsim/bidsim/internal/invalid"
 	"github.com/bidsim/bidsim/internal/results"
+	"github.com/bidsim/bidsim/internal/studyfile"
 	"github.com/bidsim/bidsim/models/evt"
-	"github.com/bidsim/bidsim/sim/study"
 )
 
 const (
@@ -43,7 +43,7 @@ func precisionFlag(destination *float64) cli.Flag {
 }
 
 // boundScenarios makes the study's count the most that --precision may run.
-func (o *runOptions) boundScenarios(s *study.Study) error {
+func (o *runOptions) boundScenarios(s *studyfile.Study) error {
 	switch {
 	case s.Sim.Paths != nil:
 		return invalid.Errorf("--precision draws more scenarios, but a scenario file or a replay has no more: leave it out, or use a price model")

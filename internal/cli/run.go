@@ -15,7 +15,7 @@ import (
 	"github.com/bidsim/bidsim/internal/results"
 	"github.com/bidsim/bidsim/internal/shards"
 	"github.com/bidsim/bidsim/internal/store"
-	"github.com/bidsim/bidsim/sim/study"
+	"github.com/bidsim/bidsim/internal/studyfile"
 )
 
 type runOptions struct {
@@ -169,7 +169,7 @@ func (o *runOutput) tableName(stem string) string {
 	return stem + ".csv"
 }
 
-func (o *runOutput) check(s *study.Study) error {
+func (o *runOutput) check(s *studyfile.Study) error {
 	for _, scenario := range o.export.Value() {
 		if o.dir == "" || scenario < 1 || scenario > s.Sim.Scenarios {
 			return invalid.Errorf("--export-scenario needs --out DIR, and a scenario from 1 to %d", s.Sim.Scenarios)

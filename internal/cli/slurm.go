@@ -18,7 +18,7 @@ import (
 	"github.com/bidsim/bidsim/internal/shards"
 	"github.com/bidsim/bidsim/internal/slurm"
 	"github.com/bidsim/bidsim/internal/store"
-	"github.com/bidsim/bidsim/sim/study"
+	"github.com/bidsim/bidsim/internal/studyfile"
 )
 
 type slurmOptions struct {
@@ -153,7 +153,7 @@ func (o *runOptions) prepareArray(ctx context.Context, j *job, folder shards.Fol
 	script := o.batchScript(program, folder.Path, studyFile)
 	return outfile.WriteDir(folder.Path, j.study.Inputs,
 		outfile.File{Name: studyFile, Write: func(w io.Writer) error {
-			return j.study.Write(w, study.Revision{Comment: "The study that the Slurm tasks run."})
+			return j.study.Write(w, studyfile.Revision{Comment: "The study that the Slurm tasks run."})
 		}},
 		outfile.File{Name: filepath.Base(array.Script), Write: func(w io.Writer) error {
 			_, err := io.WriteString(w, script)

@@ -12,8 +12,8 @@ import (
 	"github.com/bidsim/bidsim/internal/invalid"
 	"github.com/bidsim/bidsim/internal/results"
 	"github.com/bidsim/bidsim/internal/stress"
+	"github.com/bidsim/bidsim/internal/studyfile"
 	"github.com/bidsim/bidsim/sim"
-	"github.com/bidsim/bidsim/sim/study"
 )
 
 type stressOptions struct {
@@ -76,7 +76,7 @@ func (o *stressOptions) check() error {
 }
 
 // stresses returns those to run, all checked before any work starts.
-func (o *stressOptions) stresses(ctx context.Context, s *study.Study) ([]study.Stress, error) {
+func (o *stressOptions) stresses(ctx context.Context, s *studyfile.Study) ([]studyfile.Stress, error) {
 	switch {
 	case o.contingencies && len(s.Sim.Units) == 0 && !s.Sim.Clears():
 		return nil, invalid.Errorf("the study has no unit and no network, so --n-1 has nothing to take out")
@@ -116,7 +116,7 @@ func runStress(ctx context.Context, con *console, path string, o *stressOptions)
 	return o.output.deliver(ctx, con, r, s.Inputs)
 }
 
-func (o *stressOptions) measure(ctx context.Context, e *engine, s *study.Study, base *sim.Study, stresses []study.Stress) (*results.Stresses, error) {
+func (o *stressOptions) measure(ctx context.Context, e *engine, s *studyfile.Study, base *sim.Study, stresses []studyfile.Stress) (*results.Stresses, error) {
 	name := "base"
 	if o.searches() && stresses != nil {
 		name, base.Stresses = "base, under "+stresses[0].Name, stresses[0].Parts

@@ -14,8 +14,8 @@ import (
 	"github.com/bidsim/bidsim/internal/invalid"
 	"github.com/bidsim/bidsim/internal/prices"
 	"github.com/bidsim/bidsim/internal/results"
+	"github.com/bidsim/bidsim/internal/studyfile"
 	"github.com/bidsim/bidsim/sim"
-	"github.com/bidsim/bidsim/sim/study"
 )
 
 // studyOptions are those of every command that runs a study.
@@ -87,7 +87,7 @@ func (o *studyOptions) modelFlags() []cli.Flag {
 }
 
 // load reads a study with the flags applied, and then the extra settings.
-func (o *studyOptions) load(ctx context.Context, path string, extra ...string) (*study.Study, error) {
+func (o *studyOptions) load(ctx context.Context, path string, extra ...string) (*studyfile.Study, error) {
 	var settings []string
 	for _, table := range []any{o.spec, o.reading} {
 		text, err := toml.Marshal(table)
@@ -98,11 +98,11 @@ func (o *studyOptions) load(ctx context.Context, path string, extra ...string) (
 			settings = append(settings, "prices."+strings.TrimSpace(line))
 		}
 	}
-	return study.Load(ctx, path, study.Options{Prices: o.prices.Value(), Set: slices.Concat(settings, o.shortcuts, o.set.Value(), extra)})
+	return studyfile.Load(ctx, path, studyfile.Options{Prices: o.prices.Value(), Set: slices.Concat(settings, o.shortcuts, o.set.Value(), extra)})
 }
 
 // open is newEngine and then load, with which most commands start.
-func (o *studyOptions) open(ctx context.Context, con *console, path string) (*engine, *study.Study, error) {
+func (o *studyOptions) open(ctx context.Context, con *console, path string) (*engine, *studyfile.Study, error) {
 	e, err := o.newEngine(con)
 	if err != nil {
 		return nil, nil, err
@@ -142,7 +142,7 @@ func (e *engine) done() market.Work {
 	return e.solver.Work()
 }
 
-func (con *console) setting(s *study.Study) (results.Setting, error) {
+func (con *console) setting(s *studyfile.Study) (results.Setting, error) {
 	return results.NewSetting(results.NewInvocation(version(), con.args), s)
 }
 

@@ -13,10 +13,10 @@ import (
 	"github.com/bidsim/bidsim/internal/chart"
 	"github.com/bidsim/bidsim/internal/expect"
 	"github.com/bidsim/bidsim/internal/report"
+	"github.com/bidsim/bidsim/internal/studyfile"
 	"github.com/bidsim/bidsim/models/evt"
 	"github.com/bidsim/bidsim/optimize"
 	"github.com/bidsim/bidsim/sim"
-	"github.com/bidsim/bidsim/sim/study"
 )
 
 func paretoLosses(n int, xi float64) []float64 {
@@ -28,9 +28,9 @@ func paretoLosses(n int, xi float64) []float64 {
 }
 
 // builtIn runs the built-in study with some settings changed.
-func builtIn(tb testing.TB, settings ...string) (*Run, *study.Study) {
+func builtIn(tb testing.TB, settings ...string) (*Run, *studyfile.Study) {
 	ctx := tb.Context()
-	s := expect.OK(study.Load(ctx, "", study.Options{Set: append([]string{"simulation.pilot_scenarios=200"}, settings...)}))
+	s := expect.OK(studyfile.Load(ctx, "", studyfile.Options{Set: append([]string{"simulation.pilot_scenarios=200"}, settings...)}))
 	calibrated := expect.OK(sim.Calibrate(ctx, s.Sim, sim.Options{}))
 	return expect.OK(NewRun(ctx, expect.OK(NewSetting(Invocation{}, s)), s, calibrated, expect.OK(sim.Run(ctx, calibrated, sim.Options{})), sim.Options{})), s
 }

@@ -7,9 +7,9 @@ import (
 	"slices"
 
 	"github.com/bidsim/bidsim/internal/report"
+	"github.com/bidsim/bidsim/internal/studyfile"
 	"github.com/bidsim/bidsim/models/evt"
 	"github.com/bidsim/bidsim/sim"
-	"github.com/bidsim/bidsim/sim/study"
 )
 
 // Comparison is the result of 'bidsim compare'.
@@ -32,7 +32,7 @@ type Entry struct {
 }
 
 // NewComparison starts a comparison by the first study's goal and risk levels.
-func NewComparison(setting Setting, first *study.Study) *Comparison {
+func NewComparison(setting Setting, first *studyfile.Study) *Comparison {
 	return &Comparison{Setting: setting, Goal: Goal(first.Optimize.Goal), risk: first.Risk}
 }
 
@@ -70,7 +70,7 @@ func (r *Comparison) Note(other Setting, warnings ...string) {
 }
 
 // WarnOfFirstRun adds what the first study's run has shown.
-func (r *Comparison) WarnOfFirstRun(first *study.Study) {
+func (r *Comparison) WarnOfFirstRun(first *studyfile.Study) {
 	r.warnOfRun(first, first.Sim, r.Studies[0].result)
 }
 

@@ -7,9 +7,9 @@ import (
 
 	"github.com/bidsim/bidsim/grid/market"
 	"github.com/bidsim/bidsim/internal/paired"
+	"github.com/bidsim/bidsim/internal/studyfile"
 	"github.com/bidsim/bidsim/optimize"
 	"github.com/bidsim/bidsim/sim"
-	"github.com/bidsim/bidsim/sim/study"
 )
 
 // Optimization is the result of 'bidsim optimize'.
@@ -41,7 +41,7 @@ type Optimization struct {
 	Schedules []Schedule      `json:"schedules,omitempty"`
 	Frontier  []FrontierPoint `json:"frontier,omitempty"`
 
-	study *study.Study
+	study *studyfile.Study
 	// judged is decided, on the scenarios that judge it.
 	decided, judged *sim.Study
 }
@@ -98,7 +98,7 @@ type FrontierPoint struct {
 }
 
 // NewOptimization records a decision, which Judge then scores.
-func NewOptimization(setting Setting, s *study.Study, d *optimize.Decision) *Optimization {
+func NewOptimization(setting Setting, s *studyfile.Study, d *optimize.Decision) *Optimization {
 	r := &Optimization{Setting: setting, Goal: Goal(s.Optimize.Goal), Status: status(d.Stopped), Contracts: []Hedge{}, study: s, decided: d.Study}
 	if d.Scenarios > 0 {
 		r.Training = newTraining(d)

@@ -7,9 +7,9 @@ import (
 	"slices"
 
 	"github.com/bidsim/bidsim/internal/report"
+	"github.com/bidsim/bidsim/internal/studyfile"
 	"github.com/bidsim/bidsim/models/evt"
 	"github.com/bidsim/bidsim/sim"
-	"github.com/bidsim/bidsim/sim/study"
 )
 
 // Run is the result of 'bidsim run' and 'bidsim merge'.
@@ -77,7 +77,7 @@ type Period struct {
 
 // NewRun describes a finished run of the calibrated study. It runs the worst
 // scenarios again, to explain them.
-func NewRun(ctx context.Context, setting Setting, s *study.Study, calibrated *sim.Study, result *sim.Result, o sim.Options) (*Run, error) {
+func NewRun(ctx context.Context, setting Setting, s *studyfile.Study, calibrated *sim.Study, result *sim.Result, o sim.Options) (*Run, error) {
 	analysis, err := evt.Analyze(ctx, result.Losses, s.Risk)
 	if err != nil {
 		return nil, err
@@ -96,7 +96,7 @@ func NewRun(ctx context.Context, setting Setting, s *study.Study, calibrated *si
 	if calibrated.Clears() {
 		r.System = newSystem(mean)
 	}
-	for k := 0; s.Source.Kind == study.Replay && k < len(result.Losses); k++ {
+	for k := 0; s.Source.Kind == studyfile.Replay && k < len(result.Losses); k++ {
 		window := calibrated.Window(k)
 		r.Periods = append(r.Periods, Period{calibrated.Time(window.First).Format("2006-01-02 15:04"), window.Len(), result.Losses[k]})
 	}
@@ -117,7 +117,7 @@ func NewRun(ctx context.Context, setting Setting, s *study.Study, calibrated *si
 
 // hourlyRisk fits the worst eighth of one scenario's hours, as Askari et al.
 // (2016) did with 21 of 168.
-func (s *Setting) hourlyRisk(ctx context.Context, loaded *study.Study, run *sim.Study, o sim.Options) (*Hourly, error) {
+func (s *Setting) hourlyRisk(ctx context.Context, loaded *studyfile.Study, run *sim.Study, o sim.Options) (*Hourly, error) {
 	if loaded.HourlyScenario == 0 {
 		return nil, nil
 	}
@@ -145,7 +145,7 @@ func (h *Hourly) table() *report.Table {
 }
 
 // warnOfRun adds what only a finished run can show.
-func (s *Setting) warnOfRun(loaded *study.Study, run *sim.Study, result *sim.Result) {
+func (s *Setting) warnOfRun(loaded *studyfile.Study, run *sim.Study, result *sim.Result) {
 	total := result.Total
 	clipped := func(hours float64, limit string, price float64) {
 		if hours > 0 {
@@ -164,7 +164,7 @@ func (s *Setting) warnOfRun(loaded *study.Study, run *sim.Study, result *sim.Res
 	for i, c := range loaded.Sim.Contracts {
 		a := total.Contracts[i]
 		// A retailer's margin on its customers is no mispricing.
-		if c.Price == nil || loaded.Source.Kind == study.Replay || c.Kind == sim.LoadServing && c.MinMW == c.MaxMW || a.Volume == 0 {
+		if c.Price == nil || loaded.Source.Kind == studyfile.Replay || c.Kind == sim.LoadServing && c.MinMW == c.MaxMW || a.Volume == 0 {
 			continue
 		}
 		fair := a.Floating / a.Volume

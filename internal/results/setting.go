@@ -13,9 +13,9 @@ import (
 
 	"github.com/bidsim/bidsim/grid/market"
 	"github.com/bidsim/bidsim/internal/report"
+	"github.com/bidsim/bidsim/internal/studyfile"
 	"github.com/bidsim/bidsim/models"
 	"github.com/bidsim/bidsim/sim"
-	"github.com/bidsim/bidsim/sim/study"
 )
 
 // An Invocation is the program and the command line that made a result.
@@ -34,17 +34,17 @@ func NewInvocation(version string, args []string) Invocation {
 type Setting struct {
 	Format int `json:"format"`
 	Invocation
-	Study     string         `json:"study"`
-	Scenarios int            `json:"scenarios"`
-	Hours     int            `json:"hours"`
-	Start     string         `json:"start"`
-	Seed      uint64         `json:"seed"`
-	Source    study.Source   `json:"source"`
-	Network   *string        `json:"network"`
-	Inputs    []Input        `json:"inputs"`
-	Settings  map[string]any `json:"settings"`
-	Solver    market.Work    `json:"solver"`
-	Warnings  []string       `json:"warnings"`
+	Study     string           `json:"study"`
+	Scenarios int              `json:"scenarios"`
+	Hours     int              `json:"hours"`
+	Start     string           `json:"start"`
+	Seed      uint64           `json:"seed"`
+	Source    studyfile.Source `json:"source"`
+	Network   *string          `json:"network"`
+	Inputs    []Input          `json:"inputs"`
+	Settings  map[string]any   `json:"settings"`
+	Solver    market.Work      `json:"solver"`
+	Warnings  []string         `json:"warnings"`
 
 	sim  *sim.Study
 	past func() *models.History
@@ -61,7 +61,7 @@ type Input struct {
 }
 
 // NewSetting records a loaded study.
-func NewSetting(call Invocation, s *study.Study) (Setting, error) {
+func NewSetting(call Invocation, s *studyfile.Study) (Setting, error) {
 	setting := Setting{
 		Format: Format, Invocation: call, Study: s.Name, Scenarios: s.Sim.Scenarios, Hours: s.Sim.Window(0).Len(),
 		Start: s.Sim.Start.Format(time.RFC3339), Seed: s.Sim.Seed, Source: s.Source,
@@ -130,12 +130,12 @@ func (s *Setting) describeSource() string {
 	}
 	name = s.unit().after(name)
 	switch src.Kind {
-	case study.ScenarioFile:
+	case studyfile.ScenarioFile:
 		return "the scenarios in " + name
-	case study.Replay:
+	case studyfile.Replay:
 		return fmt.Sprintf("a replay of %s; days from %s to %s", name, src.From, src.To)
 	}
-	if src.Kind == study.ModelFile {
+	if src.Kind == studyfile.ModelFile {
 		return fmt.Sprintf("%s, saved in %s; fitted on the days from %s to %s", src.Model, name, src.From, src.To)
 	}
 	return fmt.Sprintf("%s, fitted to %s; days from %s to %s", src.Model, name, src.From, src.To)
@@ -143,7 +143,7 @@ func (s *Setting) describeSource() string {
 
 func (s *Setting) describeMarket() string {
 	limit := func(name string, value float64) string {
-		if math.Abs(value) == study.NoPriceLimit {
+		if math.Abs(value) == studyfile.NoPriceLimit {
 			return "no " + name
 		}
 		return name + " " + plain(value)

@@ -12,8 +12,8 @@ import (
 	"github.com/bidsim/bidsim/internal/paired"
 	"github.com/bidsim/bidsim/internal/report"
 	"github.com/bidsim/bidsim/internal/stress"
+	"github.com/bidsim/bidsim/internal/studyfile"
 	"github.com/bidsim/bidsim/models/evt"
-	"github.com/bidsim/bidsim/sim/study"
 )
 
 // Stresses is the result of 'bidsim stress'.
@@ -27,7 +27,7 @@ type Stresses struct {
 	Contingencies *Contingencies `json:"n_1,omitempty"`
 	Reverse       *Reverse       `json:"reverse,omitempty"`
 
-	study *study.Study
+	study *studyfile.Study
 	base  *stress.Outcome
 }
 
@@ -62,7 +62,7 @@ var metricNames = [stress.Metrics]struct{ key, label string }{
 }
 
 // NewStresses starts a result from the run that every stress is compared with.
-func NewStresses(ctx context.Context, setting Setting, s *study.Study, name string, base *stress.Outcome) (*Stresses, error) {
+func NewStresses(ctx context.Context, setting Setting, s *studyfile.Study, name string, base *stress.Outcome) (*Stresses, error) {
 	r := &Stresses{Setting: setting, Stresses: []Stressed{}, study: s, base: base}
 	r.Scenarios = len(base.Losses)
 	var err error

@@ -18,21 +18,21 @@ import (
 	"github.com/bidsim/bidsim/internal/invalid"
 	"github.com/bidsim/bidsim/internal/results"
 	"github.com/bidsim/bidsim/internal/store"
+	"github.com/bidsim/bidsim/internal/studyfile"
 	"github.com/bidsim/bidsim/sim"
-	"github.com/bidsim/bidsim/sim/study"
 )
 
 // spelling is what a summary says of a study that depends on how it was named.
 type spelling struct {
-	Source   study.Source    `json:"source"`
-	Inputs   []results.Input `json:"inputs"`
-	Settings json.RawMessage `json:"settings"`
-	Warnings []string        `json:"warnings"`
+	Source   studyfile.Source `json:"source"`
+	Inputs   []results.Input  `json:"inputs"`
+	Settings json.RawMessage  `json:"settings"`
+	Warnings []string         `json:"warnings"`
 }
 
 // Describe returns the header of the study as a single shard. It does not depend
 // on where the files lie, or on the layout of the study's own file, at path.
-func Describe(s *study.Study, path string, setting results.Setting) (*store.ShardHeader, error) {
+func Describe(s *studyfile.Study, path string, setting results.Setting) (*store.ShardHeader, error) {
 	h := &store.ShardHeader{Index: 1, Count: 1, Scenarios: s.Sim.Scenarios, Version: setting.Version, Name: s.Name}
 	var paths []string
 	for _, input := range setting.Inputs {
@@ -54,7 +54,7 @@ func Describe(s *study.Study, path string, setting results.Setting) (*store.Shar
 		}
 	}
 	var text strings.Builder
-	if err := s.Write(&text, study.Revision{Folder: h.Folder}); err != nil {
+	if err := s.Write(&text, studyfile.Revision{Folder: h.Folder}); err != nil {
 		return nil, err
 	}
 	h.Study = text.String()

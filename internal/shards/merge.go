@@ -15,8 +15,8 @@ import (
 	"github.com/bidsim/bidsim/internal/invalid"
 	"github.com/bidsim/bidsim/internal/results"
 	"github.com/bidsim/bidsim/internal/store"
+	"github.com/bidsim/bidsim/internal/studyfile"
 	"github.com/bidsim/bidsim/sim"
-	"github.com/bidsim/bidsim/sim/study"
 )
 
 // A Set is all the shards of one run.
@@ -138,7 +138,7 @@ func (set *Set) checkComplete() error {
 
 // Rebuild loads the shards' study. Its input files must be as they were, in the
 // folder given or, if that is empty, where they were or in the working folder.
-func (set *Set) Rebuild(ctx context.Context, folder string) (*study.Study, error) {
+func (set *Set) Rebuild(ctx context.Context, folder string) (*studyfile.Study, error) {
 	h := set.Header
 	err := checkInputs(h, cmp.Or(folder, h.Folder))
 	if err != nil && folder == "" && checkInputs(h, ".") == nil {
@@ -150,7 +150,7 @@ func (set *Set) Rebuild(ctx context.Context, folder string) (*study.Study, error
 	if err != nil {
 		return nil, err
 	}
-	s, err := study.LoadText(ctx, h.Name, []byte(h.Study), folder)
+	s, err := studyfile.LoadText(ctx, h.Name, []byte(h.Study), folder)
 	if err != nil {
 		return nil, err
 	}

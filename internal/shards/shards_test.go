@@ -12,26 +12,26 @@ import (
 	"github.com/bidsim/bidsim/internal/outfile"
 	"github.com/bidsim/bidsim/internal/results"
 	"github.com/bidsim/bidsim/internal/store"
+	"github.com/bidsim/bidsim/internal/studyfile"
 	"github.com/bidsim/bidsim/sim"
-	"github.com/bidsim/bidsim/sim/study"
 )
 
-func describe(s *study.Study) *store.ShardHeader {
+func describe(s *studyfile.Study) *store.ShardHeader {
 	return expect.OK(Describe(s, "", expect.OK(results.NewSetting(results.NewInvocation("v1", nil), s))))
 }
 
-func smallStudy(t *testing.T) (*study.Study, *store.ShardHeader) {
-	s := expect.OK(study.Load(t.Context(), "retailer", study.Options{Set: []string{"simulation.scenarios=10", "simulation.pilot_scenarios=10"}}))
+func smallStudy(t *testing.T) (*studyfile.Study, *store.ShardHeader) {
+	s := expect.OK(studyfile.Load(t.Context(), "retailer", studyfile.Options{Set: []string{"simulation.scenarios=10", "simulation.pilot_scenarios=10"}}))
 	return s, describe(s)
 }
 
 // Slurm's tasks load the written study, and must take it for the same one.
 func TestAWrittenStudyIsTheSameStudy(t *testing.T) {
-	for _, name := range study.Examples() {
+	for _, name := range studyfile.Examples() {
 		for _, model := range []string{"garch-evt", "replay"} {
-			s := expect.OK(study.Load(t.Context(), name, study.Options{Set: []string{"prices.model=" + model}}))
+			s := expect.OK(studyfile.Load(t.Context(), name, studyfile.Options{Set: []string{"prices.model=" + model}}))
 			h := describe(s)
-			again := expect.OK(study.LoadText(t.Context(), name, []byte(h.Study), h.Folder))
+			again := expect.OK(studyfile.LoadText(t.Context(), name, []byte(h.Study), h.Folder))
 			if why := difference(describe(again), h); why != "" || !again.Sim.Start.Equal(s.Sim.Start) || again.Sim.Hours != s.Sim.Hours {
 				t.Errorf("%s with %s changes: %s", name, model, why)
 			}

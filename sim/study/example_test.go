@@ -13,9 +13,9 @@ import (
 
 // This enters a strategy in a benchmark: every owned unit offers its top step at
 // 1.5 times cost.
-func ExampleLoadExample() {
+func ExampleLoad() {
 	ctx := context.Background()
-	s, err := study.LoadExample(ctx, "tight-tie-v1", study.Options{Set: []string{"simulation.scenarios=500"}})
+	s, err := study.Load(ctx, "tight-tie-v1", study.Options{Set: []string{"simulation.scenarios=500"}})
 	if err != nil {
 		log.Fatal(err)
 	}
@@ -40,4 +40,30 @@ func ExampleLoadExample() {
 	score := s.Optimize.Goal.Score(result.Losses)
 	fmt.Println(len(result.Losses), "scenarios; profitable on average:", score.MeanLoss < 0)
 	// Output: 500 scenarios; profitable on average: true
+}
+
+// A stressed copy sees the same draws and trades at the same contract prices, so
+// the difference is the stress's alone.
+func ExampleStudy_Stress() {
+	ctx := context.Background()
+	s, err := study.Load(ctx, "ieee30", study.Options{Set: []string{"simulation.scenarios=500", "simulation.pilot_scenarios=500"}})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("%q\n", s.StressNames())
+	stressed := s.Sim.Clone()
+	if stressed.Stresses, _, err = s.Stress(ctx, "largest own unit out"); err != nil {
+		log.Fatal(err)
+	}
+	for _, run := range []*sim.Study{s.Sim, stressed} {
+		result, err := sim.Run(ctx, run, sim.Options{})
+		if err != nil {
+			log.Fatal(err)
+		}
+		fmt.Println("gen 2 runs:", result.Mean().Units[1].EnergyMWh > 0)
+	}
+	// Output:
+	// ["cold snap" "largest own unit out" "tie halved" "cold snap, tie halved"]
+	// gen 2 runs: true
+	// gen 2 runs: false
 }

@@ -1,4 +1,4 @@
-package study
+package studyfile
 
 import (
 	"context"
@@ -22,7 +22,7 @@ type Stress struct {
 // A stress needs a horizon that holds its window, which a plain run does not, so
 // Load leaves them alone.
 func (s *Study) Stresses(ctx context.Context, names ...string) ([]Stress, error) {
-	known := s.stressNames()
+	known := s.StressNames()
 	for i, name := range known {
 		if name == "" || slices.Index(known, name) != i {
 			return nil, invalid.Errorf("%s: [[stress]] number %d needs a name of its own", s.path, i+1)
@@ -46,7 +46,8 @@ func (s *Study) Stresses(ctx context.Context, names ...string) ([]Stress, error)
 	return stresses, nil
 }
 
-func (s *Study) stressNames() []string {
+// StressNames lists the [[stress]] tables.
+func (s *Study) StressNames() []string {
 	var names []string
 	for _, t := range s.file.Stresses {
 		names = append(names, t.Name)
@@ -57,12 +58,12 @@ func (s *Study) stressNames() []string {
 // addStress adds a stress once, after those that it combines with. Within lists
 // the stresses that led to it.
 func (s *Study) addStress(ctx context.Context, to *sim.Study, name string, within []string) error {
-	i := slices.Index(s.stressNames(), name)
+	i := slices.Index(s.StressNames(), name)
 	switch {
 	case len(s.file.Stresses) == 0:
 		return invalid.Errorf("there is no stress %q: add a [[stress]] table with that name", name)
 	case i < 0:
-		return invalid.Errorf("there is no stress %q: %s", name, invalid.Suggest(name, s.stressNames()))
+		return invalid.Errorf("there is no stress %q: %s", name, invalid.Suggest(name, s.StressNames()))
 	case slices.Contains(within, name):
 		return invalid.Errorf("stress %q combines with itself: remove it from with", name)
 	case slices.ContainsFunc(to.Stresses, func(added sim.Stress) bool { return added.Name == name }):
