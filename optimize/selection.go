@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/bidsim/bidsim/internal/highs"
+	"github.com/bidsim/bidsim/internal/numeric"
 )
 
 // newSelection builds the mixed-integer programme that picks one candidate for
@@ -25,7 +26,7 @@ func (s *offerSearch) newSelection() *linearSearch {
 	for block, pool := range s.pool {
 		rows.Begin(1, 1)
 		for _, c := range pool {
-			picks[c] = addColumn(c.loss, 0, 1, indicator(c == s.chosen[block]))
+			picks[c] = addColumn(c.loss, 0, 1, float64(numeric.Indicator(c == s.chosen[block])))
 			model.SetInteger(picks[c])
 			rows.Term(picks[c], 1)
 		}
@@ -35,7 +36,7 @@ func (s *offerSearch) newSelection() *linearSearch {
 		for block := range s.part[f] {
 			var shares []int
 			for _, c := range s.pool[block] {
-				share := addColumn(c.nodal[f], min(contract.MinMW, 0), max(contract.MaxMW, 0), s.hedges[f]*indicator(c == s.chosen[block]))
+				share := addColumn(c.nodal[f], min(contract.MinMW, 0), max(contract.MaxMW, 0), s.hedges[f]*float64(numeric.Indicator(c == s.chosen[block])))
 				shares = append(shares, share)
 				rows.Begin(0, math.Inf(1))
 				rows.Term(share, 1)
@@ -59,13 +60,6 @@ func (s *offerSearch) newSelection() *linearSearch {
 		hedges, chosen := s.choices(x)
 		return &Decision{Study: s.withHedges(s.withOffers(s.study, chosen), hedges), Blocks: s.Blocks}
 	}}
-}
-
-func indicator(yes bool) float64 {
-	if yes {
-		return 1
-	}
-	return 0
 }
 
 // choices reads a point of the selection programme.

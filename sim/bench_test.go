@@ -24,7 +24,7 @@ func wholeRun(b *testing.B, example string, o sim.Options, settings ...string) f
 		calibrated := expect.OK(sim.Calibrate(ctx, s.Sim, o))
 		result := expect.OK(sim.Run(ctx, calibrated, o))
 		expect.OK(evt.Analyze(ctx, result.Losses, s.Risk))
-		expect.OK(sim.ExplainTail(ctx, calibrated, o, result.Losses, 0.99, 5))
+		expect.OK(sim.ExplainTail(ctx, calibrated, o, result.Losses, s.Optimize.Goal.Level, 5))
 		hours = s.Sim.Scenarios * s.Sim.Hours
 	})
 	return seconds / float64(hours)

@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/bidsim/bidsim/internal/invalid"
+	"github.com/bidsim/bidsim/internal/numeric"
 	"github.com/bidsim/bidsim/models"
 )
 
@@ -79,7 +80,7 @@ func newSupply(s *Study) *supply {
 	}
 	for hour := range s.Hours {
 		t := s.Time(hour)
-		sp.slots = append(sp.slots, (epochDay(t)-epochDay(s.Generator.Start()))*models.HoursPerDay+t.Hour())
+		sp.slots = append(sp.slots, (numeric.DayNumber(t)-numeric.DayNumber(s.Generator.Start()))*models.HoursPerDay+t.Hour())
 	}
 	for _, stress := range s.Stresses {
 		if stress.changesSpikes() {
@@ -187,7 +188,7 @@ func (d *drawer) generate(k int) error {
 			continue
 		}
 		u := &d.study.Units[unit]
-		firstDay := epochDay(u.Profile.Start)
+		firstDay := numeric.DayNumber(u.Profile.Start)
 		for hour, slot := range d.slots {
 			i := (d.path.ShapeDay[slot/models.HoursPerDay]-firstDay)*models.HoursPerDay + slot%models.HoursPerDay
 			if i < 0 || i >= len(u.Profile.Share) {

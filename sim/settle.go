@@ -1,5 +1,7 @@
 package sim
 
+import "github.com/bidsim/bidsim/internal/numeric"
+
 // Less unserved power than this is rounding.
 const negligibleMW = 1e-6
 
@@ -109,8 +111,8 @@ func (w *worker) settleSystem() {
 			unserved += shed
 			shedding++
 		}
-		tieFull += count(o.TieFull)
-		priceSetting += count(o.CompanySetsPrice)
+		tieFull += numeric.Indicator(o.TieFull)
+		priceSetting += numeric.Indicator(o.CompanySetsPrice)
 		for _, branch := range o.Binding {
 			binding[branch]++
 		}
@@ -132,11 +134,4 @@ func sum(values []float64) float64 {
 		a += value
 	}
 	return (a + b) + (c + d)
-}
-
-func count(yes bool) int {
-	if yes {
-		return 1
-	}
-	return 0
 }

@@ -3,6 +3,8 @@ package sim
 import (
 	"hash/fnv"
 	"math/rand/v2"
+
+	"github.com/bidsim/bidsim/internal/numeric"
 )
 
 // A purpose keys one of a scenario's random streams.
@@ -26,12 +28,12 @@ type streams struct {
 }
 
 func newStreams(s *Study) *streams {
-	st := &streams{family: mix(s.Seed)}
+	st := &streams{family: numeric.Mix(s.Seed)}
 	switch {
 	case s.pilot:
 		st.family = uint64(purposeOf("pilot"))
 	case s.Training:
-		st.family = mix(st.family ^ uint64(purposeOf("training")))
+		st.family = numeric.Mix(st.family ^ uint64(purposeOf("training")))
 	}
 	st.rng = rand.New(&st.source)
 	return st
@@ -39,15 +41,7 @@ func newStreams(s *Study) *streams {
 
 // open restarts and returns the one generator, so one stream is open at a time.
 func (st *streams) open(scenario int, p purpose) *rand.Rand {
-	key := mix(st.family + mix(uint64(scenario)))
-	st.source.Seed(mix(key^uint64(p)), mix(key+uint64(p)))
+	key := numeric.Mix(st.family + numeric.Mix(uint64(scenario)))
+	st.source.Seed(numeric.Mix(key^uint64(p)), numeric.Mix(key+uint64(p)))
 	return st.rng
-}
-
-// mix is the SplitMix64 scrambler of Steele, Lea and Flood (2014).
-func mix(x uint64) uint64 {
-	x += 0x9E3779B97F4A7C15
-	x = (x ^ x>>30) * 0xBF58476D1CE4E5B9
-	x = (x ^ x>>27) * 0x94D049BB133111EB
-	return x ^ x>>31
 }

@@ -230,9 +230,3 @@ func (s *Study) HasCompany() bool {
 func (s *Study) UsesLoad() bool {
 	return s.Network != nil || slices.ContainsFunc(s.Contracts, func(c Contract) bool { return c.Kind == LoadServing })
 }
-
-// epochDay returns the calendar day of t, counted from 1970-01-01.
-func epochDay(t time.Time) int {
-	year, month, day := t.Date()
-	return int(time.Date(year, month, day, 0, 0, 0, 0, time.UTC).Unix() / 86400)
-}

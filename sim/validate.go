@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/bidsim/bidsim/internal/invalid"
+	"github.com/bidsim/bidsim/internal/numeric"
 	"github.com/bidsim/bidsim/models"
 )
 
@@ -118,7 +119,7 @@ func (s *Study) checkSource(c *checks) {
 	c.between("load_scale", s.LoadScale, 0, maxLoadFactor)
 	c.that(s.PilotScenarios >= 1 && s.PilotScenarios <= MaxScenarios, "pilot_scenarios is %d: give 1 to %d", s.PilotScenarios, MaxScenarios)
 	first := s.Generator.Start()
-	lead := (epochDay(s.Start) - epochDay(first)) * models.HoursPerDay
+	lead := (numeric.DayNumber(s.Start) - numeric.DayNumber(first)) * models.HoursPerDay
 	c.that(lead >= 0, "start (%s) must come after the history's end: give %s or later, or use model = \"replay\" for the past",
 		s.Start.Format(time.DateOnly), first.Format(time.DateOnly))
 	c.that(s.Hours <= MaxHours && lead+s.Hours <= MaxHours, "the horizon ends over three years after the history does (%s): shorten it, or give a later history",

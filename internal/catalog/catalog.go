@@ -36,8 +36,6 @@ type entry struct {
 	keys []string
 	// fit fits the last days of h. The earlier days count towards the peak load.
 	fit func(ctx context.Context, h *models.History, days int, spec Spec) (model models.Model, warnings []string, err error)
-	// save returns a value that encoding/json can write and load can read back.
-	save func(models.Model) any
 	// load must refuse anything that could make a sampler panic or give NaN.
 	load     func(saved json.RawMessage) (models.Model, error)
 	describe func(models.Model) Description
@@ -115,13 +113,7 @@ func Fit(ctx context.Context, h *models.History, spec Spec) (*Fitted, error) {
 }
 
 // Save returns f's model in the form that Load reads.
-func (f *Fitted) Save() (json.RawMessage, error) {
-	e, err := lookup(f.Spec.Model)
-	if err != nil {
-		return nil, err
-	}
-	return json.Marshal(e.save(f.Model))
-}
+func (f *Fitted) Save() (json.RawMessage, error) { return json.Marshal(f.Model) }
 
 // Load checks and restores a saved model of the given name.
 func Load(name string, saved json.RawMessage) (models.Model, error) {

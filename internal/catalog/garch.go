@@ -55,7 +55,6 @@ func garchEntry(name, about string, days int, preset garch.Options) entry {
 			}
 			return model, model.Warnings(), nil
 		},
-		save:     func(model models.Model) any { return model },
 		load:     func(saved json.RawMessage) (models.Model, error) { return garch.Restore(saved) },
 		describe: func(model models.Model) Description { return describeGARCH(model.(*garch.Model)) },
 	}

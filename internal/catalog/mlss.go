@@ -24,7 +24,6 @@ func mlssEntries() []entry {
 			}
 			return model, model.Warnings(), nil
 		},
-		save:     func(model models.Model) any { return model },
 		load:     func(saved json.RawMessage) (models.Model, error) { return mlss.Restore(saved) },
 		describe: func(model models.Model) Description { return describeMLSS(model.(*mlss.Model)) },
 	}}

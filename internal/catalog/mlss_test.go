@@ -12,9 +12,8 @@ import (
 
 	"github.com/bidsim/bidsim/internal/catalog"
 	"github.com/bidsim/bidsim/internal/highs/highstest"
-	"github.com/bidsim/bidsim/internal/prices"
+	"github.com/bidsim/bidsim/internal/prices/pricestest"
 	"github.com/bidsim/bidsim/internal/realism"
-	"github.com/bidsim/bidsim/internal/refdata"
 	"github.com/bidsim/bidsim/internal/report"
 	"github.com/bidsim/bidsim/internal/store"
 	"github.com/bidsim/bidsim/internal/synthetic"
@@ -22,19 +21,6 @@ import (
 	"github.com/bidsim/bidsim/sim"
 	"github.com/bidsim/bidsim/sim/study"
 )
-
-func marketHistory(t *testing.T, name string) *models.History {
-	t.Helper()
-	series, err := prices.Read(t.Context(), []string{refdata.Path(t, "data/prices/"+name+".csv")}, prices.Options{})
-	if err != nil {
-		t.Fatal(err)
-	}
-	h, err := series.History()
-	if err != nil {
-		t.Fatal(err)
-	}
-	return h
-}
 
 func fitMLSS(t *testing.T, h *models.History, spec catalog.Spec) *catalog.Fitted {
 	t.Helper()
@@ -64,7 +50,7 @@ func beside(t *testing.T, f *catalog.Fitted, h *models.History) func(name string
 
 func TestMLSSResemblesFourYearsOfDEAndPJM(t *testing.T) {
 	for _, market := range []string{"epf_DE", "epf_PJM"} {
-		h := marketHistory(t, market)
+		h := pricestest.History(t, market)
 		fitted := fitMLSS(t, h, catalog.Spec{FitDays: 1456})
 		statistic := beside(t, fitted, fitted.Window(h))
 		for _, prefix := range []string{"", "swing_"} {
@@ -85,7 +71,7 @@ func TestMLSSResemblesFourYearsOfDEAndPJM(t *testing.T) {
 
 func TestMLSSTiesKeepHoursTogetherOutOfSample(t *testing.T) {
 	for _, market := range []string{"epf_DE", "epf_PJM"} {
-		h := marketHistory(t, market)
+		h := pricestest.History(t, market)
 		seen, unseen := h.Slice(0, h.Days()-728), h.Slice(h.Days()-728, h.Days())
 		want, tied := beside(t, fitMLSS(t, seen, catalog.Spec{}), unseen)("swing_cross_hour_correlation")
 		_, plain := beside(t, fitMLSS(t, seen, catalog.Spec{Plain: true}), unseen)("swing_cross_hour_correlation")
@@ -98,7 +84,7 @@ func TestMLSSTiesKeepHoursTogetherOutOfSample(t *testing.T) {
 
 func TestMLSSIsPlausibleInSixMarkets(t *testing.T) {
 	for _, market := range []string{"epf_PJM", "epf_DE", "epf_NP", "ercot_hubavg_2020_2024", "nordpool_se3_hourly_2013_2016", "aemo_nsw_hourly_2024_2025"} {
-		h := marketHistory(t, market)
+		h := pricestest.History(t, market)
 		fitted := fitMLSS(t, h, catalog.Spec{})
 		statistic := beside(t, fitted, fitted.Window(h))
 		for _, name := range []string{"mean", "swing_sd", "quantile_0.99", "intraday_range"} {

@@ -11,32 +11,24 @@ import (
 
 	"github.com/bidsim/bidsim/internal/invalid"
 	"github.com/bidsim/bidsim/internal/report"
+	"github.com/bidsim/bidsim/internal/season"
 	"github.com/bidsim/bidsim/models"
 	"github.com/bidsim/bidsim/models/evt"
 	"github.com/bidsim/bidsim/models/quantile"
-	"github.com/bidsim/bidsim/models/season"
 )
 
 func quantileEntries() []entry {
 	return []entry{{
 		name: "kernel-pot", about: "Mbugua and Mwita's kernel quantiles with two Pareto tails",
 		days: 728, minDays: quantile.MinKernelDays, keys: []string{"theta", "unconditional", "weekdays", "tail_fit"},
-		fit:  fitKernel,
-		save: func(model models.Model) any { return model },
-		load: func(saved json.RawMessage) (models.Model, error) {
-			model := new(quantile.Kernel)
-			return model, model.UnmarshalJSON(saved)
-		},
+		fit:      fitKernel,
+		load:     func(saved json.RawMessage) (models.Model, error) { return quantile.RestoreKernel(saved) },
 		describe: func(model models.Model) Description { return describeKernel(model.(*quantile.Kernel)) },
 	}, {
 		name: "historical", about: "plain historical simulation: replays past days",
 		days: 364, minDays: quantile.MinHistoricalDays, keys: []string{"changes", "weekdays"},
-		fit:  fitHistorical,
-		save: func(model models.Model) any { return model },
-		load: func(saved json.RawMessage) (models.Model, error) {
-			model := new(quantile.Historical)
-			return model, model.UnmarshalJSON(saved)
-		},
+		fit:      fitHistorical,
+		load:     func(saved json.RawMessage) (models.Model, error) { return quantile.RestoreHistorical(saved) },
 		describe: func(model models.Model) Description { return describeHistorical(model.(*quantile.Historical)) },
 	}}
 }

@@ -17,6 +17,7 @@ import (
 	"github.com/bidsim/bidsim/grid/market"
 	"github.com/bidsim/bidsim/internal/gridlp"
 	"github.com/bidsim/bidsim/internal/invalid"
+	"github.com/bidsim/bidsim/internal/numeric"
 )
 
 // A Design is all that is fixed while a Market clears.
@@ -111,12 +112,6 @@ func rankUnits(units []Unit) []int {
 	for i := range order {
 		order[i] = i
 	}
-	company := func(u *Unit) int {
-		if u.Company {
-			return 1
-		}
-		return 0
-	}
 	firstSlope := func(c grid.Curve) float64 {
 		if len(c) < 2 {
 			return math.Inf(-1)
@@ -125,7 +120,7 @@ func rankUnits(units []Unit) []int {
 	}
 	slices.SortStableFunc(order, func(i, j int) int {
 		a, b := &units[i], &units[j]
-		return cmp.Or(cmp.Compare(company(a), company(b)), cmp.Compare(a.Bus, b.Bus),
+		return cmp.Or(cmp.Compare(numeric.Indicator(a.Company), numeric.Indicator(b.Company)), cmp.Compare(a.Bus, b.Bus),
 			cmp.Compare(firstSlope(a.Cost), firstSlope(b.Cost)), cmp.Compare(a.maxMW(), b.maxMW()))
 	})
 	return order

@@ -12,10 +12,10 @@ import (
 
 	"github.com/bidsim/bidsim/internal/catalog"
 	"github.com/bidsim/bidsim/internal/report"
+	"github.com/bidsim/bidsim/internal/season"
 	"github.com/bidsim/bidsim/models"
 	"github.com/bidsim/bidsim/models/backtest"
 	"github.com/bidsim/bidsim/models/garch"
-	"github.com/bidsim/bidsim/models/season"
 )
 
 // thibaultFitDays is how many days the paper fits, once, before it forecasts the rest.

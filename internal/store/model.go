@@ -1,7 +1,6 @@
 package store
 
 import (
-	"bytes"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -103,9 +102,7 @@ func parseModel(text []byte) (*catalog.Fitted, error) {
 		return nil, fmt.Errorf("the model file has format %d, and this bidsim reads format %d", header.Format, modelFormat)
 	}
 	var file modelFile
-	decoder := json.NewDecoder(bytes.NewReader(text))
-	decoder.DisallowUnknownFields()
-	if err := decoder.Decode(&file); err != nil {
+	if err := invalid.DecodeJSON(text, &file); err != nil {
 		return nil, fmt.Errorf("the model file is damaged: %w", explainJSON(text, err))
 	}
 	fitted, err := file.fitted()

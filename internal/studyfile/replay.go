@@ -8,7 +8,7 @@ import (
 	"github.com/bidsim/bidsim/internal/catalog"
 	"github.com/bidsim/bidsim/internal/invalid"
 	"github.com/bidsim/bidsim/internal/prices"
-	"github.com/bidsim/bidsim/models/season"
+	"github.com/bidsim/bidsim/internal/season"
 	"github.com/bidsim/bidsim/sim"
 )
 

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/bidsim/bidsim/internal/invalid"
+	"github.com/bidsim/bidsim/internal/numeric"
 )
 
 var (
@@ -57,7 +58,7 @@ func (t *tally) add(x float64, row *Row, column int) {
 		t.largest = size
 	}
 	t.sum, t.last, t.line = t.sum+t.last, x, row.Line
-	t.nonzero += count(x != 0)
+	t.nonzero += numeric.Indicator(x != 0)
 	t.labelled = column > 0 && row.firstFilled(0) == 0
 }
 

@@ -8,6 +8,8 @@ import (
 	"unicode"
 
 	"golang.org/x/text/unicode/norm"
+
+	"github.com/bidsim/bidsim/internal/numeric"
 )
 
 // A kind is what a cell looks like.
@@ -122,22 +124,15 @@ func (s shape) fit(row *Row) (f fit) {
 		}
 		k := kindOf(row.Text(column))
 		f.columns++
-		f.filled += count(k != blank)
+		f.filled += numeric.Indicator(k != blank)
 		if usual >= number {
 			f.valueColumns++
-			f.alike += count(k == usual)
-			f.values += count(k >= number)
-			f.names += count(k == word)
+			f.alike += numeric.Indicator(k == usual)
+			f.values += numeric.Indicator(k >= number)
+			f.names += numeric.Indicator(k == word)
 		}
 	}
 	return f
-}
-
-func count(condition bool) int {
-	if condition {
-		return 1
-	}
-	return 0
 }
 
 // naming scores a row as a header.
@@ -154,7 +149,7 @@ func (s *Sheet) findHeader(wanted []string) (header, matches int) {
 	}
 	holds := func(row *Row) (n int) {
 		for _, name := range wanted {
-			n += count(slices.ContainsFunc(row.cells, func(cell string) bool { return kindOf(cell) == word && SameName(cell, name) }))
+			n += numeric.Indicator(slices.ContainsFunc(row.cells, func(cell string) bool { return kindOf(cell) == word && SameName(cell, name) }))
 		}
 		return n
 	}

@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/bidsim/bidsim/internal/invalid"
+	"github.com/bidsim/bidsim/internal/numeric"
 )
 
 // ErrDecimalMark matches the error for a number such as 1,234 whose decimal
@@ -65,7 +66,7 @@ func Open(path string, wanted ...string) (*Reader, error) {
 			r.file = file
 			return r, nil
 		}
-		if rank := 2*matches + count(r.hasNumbers()); rank > bestRank {
+		if rank := 2*matches + numeric.Indicator(r.hasNumbers()); rank > bestRank {
 			best, bestRank = i, rank
 		}
 	}

@@ -16,6 +16,7 @@ import (
 	"time"
 
 	"github.com/bidsim/bidsim/internal/invalid"
+	"github.com/bidsim/bidsim/internal/numeric"
 	"github.com/bidsim/bidsim/models"
 )
 
@@ -103,7 +104,7 @@ func (w *walk) rank(ctx context.Context, tracks []*track, i int) (Ranking, error
 	last := len(w.origins) - 1 // the end of the history, which has no outcome
 	ranking := Ranking{Days: w.Horizons[i]}
 	for _, day := range w.origins[:last] {
-		ranking.Origins += state(w.forecasts(day, ranking.Days))
+		ranking.Origins += numeric.Indicator(w.forecasts(day, ranking.Days))
 	}
 	var ranked []*track
 	for _, t := range tracks {
@@ -140,7 +141,7 @@ func (w *walk) rank(ctx context.Context, tracks []*track, i int) (Ranking, error
 // count returns how many forecasts t has for the i-th horizon before an origin.
 func (t *track) count(i, end int) (n int) {
 	for _, f := range t.forecasts[i][:end] {
-		n += state(f != nil)
+		n += numeric.Indicator(f != nil)
 	}
 	return n
 }

@@ -4,6 +4,8 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/bidsim/bidsim/internal/numeric"
 )
 
 // A Test is a statistic and its p-value. Both are NaN where it is undefined.
@@ -31,23 +33,16 @@ func Christoffersen(violated []bool, level float64) (independence, conditionalCo
 	n := transitions(violated)
 	ratio := 2 * (bestLikelihood(n[0][1], n[0][0]) + bestLikelihood(n[1][1], n[1][0]) -
 		bestLikelihood(n[0][1]+n[1][1], n[0][0]+n[1][0]))
-	violations := state(violated[0]) + n[0][1] + n[1][1]
+	violations := numeric.Indicator(violated[0]) + n[0][1] + n[1][1]
 	return chiSquare(ratio, 1), chiSquare(ratio+Kupiec(violations, len(violated), level).Statistic, 2)
 }
 
 // transitions counts, in n[i][j], how often state i is followed by state j.
 func transitions(violated []bool) (n [2][2]int) {
 	for t := 1; t < len(violated); t++ {
-		n[state(violated[t-1])][state(violated[t])]++
+		n[numeric.Indicator(violated[t-1])][numeric.Indicator(violated[t])]++
 	}
 	return n
-}
-
-func state(violated bool) int {
-	if violated {
-		return 1
-	}
-	return 0
 }
 
 // likelihood is the log probability of a given run of hits and misses, with

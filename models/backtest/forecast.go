@@ -10,9 +10,9 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/bidsim/bidsim/internal/numeric"
 	"github.com/bidsim/bidsim/models"
 	"github.com/bidsim/bidsim/models/garch"
-	"github.com/bidsim/bidsim/models/internal/numeric"
 )
 
 // A Forecast is what a model said of one period's mean price, and what came.
@@ -121,14 +121,6 @@ func meanOf(values []float64) float64 { return floats.Sum(values) / float64(len(
 // workers nor the length of the history affect it. Paths take the streams from
 // 0 up, and each horizon's p-values the stream at minus its days.
 func streamSeed(seed uint64, origin time.Time, stream int) (high, low uint64) {
-	high = mix(mix(seed) + uint64(origin.Unix()))
-	return high, mix(high + uint64(stream))
-}
-
-// mix is the output function of SplitMix64 (Steele, Lea and Flood 2014).
-func mix(x uint64) uint64 {
-	x += 0x9e3779b97f4a7c15
-	x = (x ^ x>>30) * 0xbf58476d1ce4e5b9
-	x = (x ^ x>>27) * 0x94d049bb133111eb
-	return x ^ x>>31
+	high = numeric.Mix(numeric.Mix(seed) + uint64(origin.Unix()))
+	return high, numeric.Mix(high + uint64(stream))
 }

@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/bidsim/bidsim/internal/numeric"
 )
 
 // A Record is one model's forecasts at one horizon, and what the tests make of them.
@@ -62,7 +64,7 @@ func newRecord(model string, forecasts []Forecast, o *Options) Record {
 		violated := make([]bool, n)
 		for t, f := range forecasts {
 			violated[t] = f.Violated[i]
-			l.Violations += state(f.Violated[i])
+			l.Violations += numeric.Indicator(f.Violated[i])
 			score := quantileScore(side*f.VaR[i], side*f.Outcome, level) / (1 - level)
 			l.Score += score / float64(n)
 			r.scores[t] += score / float64(len(o.Levels))
@@ -86,7 +88,7 @@ func newRecord(model string, forecasts []Forecast, o *Options) Record {
 // order ranks records that share their origins.
 func order(records []Record) {
 	slices.SortStableFunc(records, func(a, b Record) int {
-		return cmp.Or(state(a.Verdict.Rejected())-state(b.Verdict.Rejected()), cmp.Compare(a.Score, b.Score))
+		return cmp.Or(numeric.Indicator(a.Verdict.Rejected())-numeric.Indicator(b.Verdict.Rejected()), cmp.Compare(a.Score, b.Score))
 	})
 	differences := make([]float64, len(records[0].scores))
 	for i := 1; i < len(records); i++ {

@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/bidsim/bidsim/internal/expect"
+	"github.com/bidsim/bidsim/internal/numeric"
 	"github.com/bidsim/bidsim/internal/refdata"
 	"github.com/bidsim/bidsim/models/dist"
 )
@@ -118,7 +119,7 @@ func TestSpectralTestOfSeveralLevelsIsStandardised(t *testing.T) {
 	levels := []float64{0.9, 0.95, 0.99}
 	var mean, variance float64
 	for violated, probability := range []float64{0.9, 0.05, 0.04, 0.01} {
-		z := spectral([]int{state(violated > 0), state(violated > 1), state(violated > 2)}, 1, levels).Statistic
+		z := spectral([]int{numeric.Indicator(violated > 0), numeric.Indicator(violated > 1), numeric.Indicator(violated > 2)}, 1, levels).Statistic
 		mean, variance = mean+probability*z, variance+probability*z*z
 	}
 	expect.Near(t, "mean", mean, 0, 1e-12)
@@ -146,7 +147,7 @@ func TestTrueForecastsAreRejectedAtTheStatedRate(t *testing.T) {
 			"spectral ES": l.SpectralES.P < 0.2, "Z1": l.Z1.P < 0.2, "Z2": l.Z2.P < 0.2, "Z2 at 99%": r.Levels[1].Z2.P < 0.2,
 			"rejected": r.Verdict.Rejected(),
 		} {
-			shares[name] += float64(state(happened)) / histories
+			shares[name] += float64(numeric.Indicator(happened)) / histories
 		}
 	}
 	for name, share := range shares {

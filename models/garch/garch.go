@@ -16,11 +16,11 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/bidsim/bidsim/internal/invalid"
+	"github.com/bidsim/bidsim/internal/numeric"
+	"github.com/bidsim/bidsim/internal/season"
 	"github.com/bidsim/bidsim/models"
 	"github.com/bidsim/bidsim/models/dist"
 	"github.com/bidsim/bidsim/models/internal/intraday"
-	"github.com/bidsim/bidsim/models/internal/numeric"
-	"github.com/bidsim/bidsim/models/season"
 )
 
 // MinDays is the shortest window that Fit accepts: every season once, and three

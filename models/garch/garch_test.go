@@ -13,10 +13,10 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/bidsim/bidsim/internal/invalid"
+	"github.com/bidsim/bidsim/internal/numeric"
 	"github.com/bidsim/bidsim/internal/synthetic"
 	"github.com/bidsim/bidsim/models"
 	"github.com/bidsim/bidsim/models/dist"
-	"github.com/bidsim/bidsim/models/internal/numeric"
 )
 
 func changed(change func(*Options)) Options {

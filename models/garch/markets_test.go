@@ -12,23 +12,10 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/bidsim/bidsim/internal/prices"
-	"github.com/bidsim/bidsim/internal/refdata"
+	"github.com/bidsim/bidsim/internal/numeric"
+	"github.com/bidsim/bidsim/internal/prices/pricestest"
 	"github.com/bidsim/bidsim/models"
-	"github.com/bidsim/bidsim/models/internal/numeric"
 )
-
-func market(t *testing.T, file string) *models.History {
-	series, err := prices.Read(t.Context(), []string{refdata.Path(t, "data/prices/"+file+".csv")}, prices.Options{})
-	if err != nil {
-		t.Fatal(err)
-	}
-	h, err := series.History()
-	if err != nil {
-		t.Fatal(err)
-	}
-	return h
-}
 
 func meanRange(hours []float64) (sum float64) {
 	for day := range slices.Chunk(hours, 24) {
@@ -86,7 +73,7 @@ func TestWeeksOutOfSample(t *testing.T) {
 		{"epf_PJM", 728, 0.03}, {"epf_DE", 728, 0.03}, {"epf_NP", 728, 0.03}, {"nordpool_se3_hourly_2013_2016", 364, 0.03},
 		{"ercot_hubavg_2020_2024", 728, 0.14}, {"aemo_nsw_hourly_2024_2025", 364, 0.28},
 	} {
-		r := walkWeeks(t, market(t, c.file), c.first)
+		r := walkWeeks(t, pricestest.History(t, c.file), c.first)
 		t.Logf("%s, %v weeks: mean price x%.2f (the window's x%.2f), intraday range x%.2f and in its 90%% band %.0f%%",
 			c.file, r.weeks, r.forecastPrice/r.price, r.windowPrice/r.price, r.forecastRange/r.priceRange, 100*r.inBand/r.weeks)
 		if math.Abs(r.forecastPrice/r.price-1) > c.bias {
@@ -103,7 +90,7 @@ func TestWeeksOutOfSample(t *testing.T) {
 // Without the drift, long paths on these markets average a third too much.
 func TestSpikyMarketsKeepTheirMean(t *testing.T) {
 	for _, file := range []string{"aemo_nsw_hourly_2024_2025", "ercot_hubavg_2020_2024"} {
-		h := market(t, file)
+		h := pricestest.History(t, file)
 		if h.Days() > 1600 {
 			h = h.Slice(0, 1600) // around the summer of 2023
 		}

@@ -1,7 +1,6 @@
 package garch
 
 import (
-	"bytes"
 	"encoding/json"
 	"math"
 	"slices"
@@ -37,10 +36,8 @@ func (m *Model) MarshalJSON() ([]byte, error) {
 // scenarios as the one that was saved.
 func Restore(text []byte) (*Model, error) {
 	var s saved
-	decoder := json.NewDecoder(bytes.NewReader(text))
-	decoder.DisallowUnknownFields()
-	if err := decoder.Decode(&s); err != nil {
-		return nil, invalid.Errorf("%w", err)
+	if err := invalid.DecodeJSON(text, &s); err != nil {
+		return nil, err
 	}
 	if err := s.Options.Validate(); err != nil {
 		return nil, invalid.Errorf("options: %w", err)

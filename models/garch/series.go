@@ -9,9 +9,9 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/bidsim/bidsim/internal/invalid"
+	"github.com/bidsim/bidsim/internal/numeric"
+	"github.com/bidsim/bidsim/internal/season"
 	"github.com/bidsim/bidsim/models"
-	"github.com/bidsim/bidsim/models/internal/numeric"
-	"github.com/bidsim/bidsim/models/season"
 )
 
 // A scale maps a daily mean price to its level, on which the model is linear.

@@ -6,8 +6,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/bidsim/bidsim/internal/numeric"
 	"github.com/bidsim/bidsim/models/evt"
-	"github.com/bidsim/bidsim/models/internal/numeric"
 )
 
 // maxXi keeps the variance of a Pareto tail finite, as GARCH assumes.

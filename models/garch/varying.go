@@ -3,8 +3,8 @@ package garch
 import (
 	"math"
 
+	"github.com/bidsim/bidsim/internal/numeric"
 	"github.com/bidsim/bidsim/models/dist"
-	"github.com/bidsim/bidsim/models/internal/numeric"
 )
 
 // Wang lets past shocks move the two shapes of Hansen's law:

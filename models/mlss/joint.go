@@ -10,8 +10,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/bidsim/bidsim/internal/numeric"
 	"github.com/bidsim/bidsim/models/internal/mgh"
-	"github.com/bidsim/bidsim/models/internal/numeric"
 )
 
 // A Score says how well one family fits the increments.
@@ -100,11 +100,11 @@ type draws struct {
 func (f *fitted) newDraws() *draws {
 	// A symmetric law is centred on the bulk of the increments, not on their mean
 	// of zero, and a slow kernel would multiply that gap many times.
-	law := f.Joint.Law
+	law := f.joint.Law
 	law.Mu = floats.SubTo(make([]float64, hours), law.Mu, law.Mean())
 	d := &draws{law: law.Sampler()}
 	shocks := f.pastShocks()
-	if !f.Options.Resample { // the shock's law has no closed form
+	if !f.options.Resample { // the shock's law has no closed form
 		rng := rand.New(rand.NewPCG(1, 1))
 		var residual [hours]float64
 		shocks = make([]float64, scoreDraws)

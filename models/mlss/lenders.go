@@ -45,11 +45,11 @@ type lenders struct {
 }
 
 func newLenders(f *fitted, p *parts) *lenders {
-	l := &lenders{days: make([]lender, p.days()-burnIn), inRuns: !f.Options.Plain}
+	l := &lenders{days: make([]lender, p.days()-burnIn), inRuns: !f.options.Plain}
 	var decay [2][hours]float64
 	for hour := range hours {
 		for direction := range decay {
-			law := f.Hours[hour].spikes(direction)
+			law := f.hours[hour].spikes(direction)
 			decay[direction][hour] = law.Decay
 			l.addJumps(jump{direction: direction, hour: hour, law: law}, p.hours[hour].jumps[direction][burnIn:])
 		}

@@ -22,10 +22,10 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/bidsim/bidsim/internal/invalid"
+	"github.com/bidsim/bidsim/internal/numeric"
+	"github.com/bidsim/bidsim/internal/season"
 	"github.com/bidsim/bidsim/models"
 	"github.com/bidsim/bidsim/models/internal/intraday"
-	"github.com/bidsim/bidsim/models/internal/numeric"
-	"github.com/bidsim/bidsim/models/season"
 )
 
 const hours = models.HoursPerDay
@@ -60,9 +60,9 @@ type fitted struct {
 
 // estimates holds what a model file keeps beside the history.
 type estimates struct {
-	Options Options
-	Hours   []hourFit
-	Joint   jointFit
+	options Options
+	hours   []hourFit
+	joint   jointFit
 }
 
 // hourFit holds one hour's estimates.
@@ -92,10 +92,10 @@ func Fit(ctx context.Context, h *models.History, days int, o Options) (*Model, e
 	if err != nil {
 		return nil, err
 	}
-	f := &fitted{estimates: estimates{Options: o, Hours: make([]hourFit, hours)}}
+	f := &fitted{estimates: estimates{options: o, hours: make([]hourFit, hours)}}
 	parts := f.split(window, true)
 	f.derive(parts)
-	if f.Joint, err = fitJoint(ctx, f.ties.typical, o); err != nil {
+	if f.joint, err = fitJoint(ctx, f.ties.typical, o); err != nil {
 		return nil, err
 	}
 	load, err := intraday.Fit(h, days, f.pastShocks())
@@ -161,7 +161,7 @@ func (f *fitted) stateAfter(p *parts) state {
 	s, last := state{trend: p.trend}, p.days()-1
 	var increments [hours]float64
 	for hour, part := range p.hours {
-		_, s.memory[hour] = f.Hours[hour].Kernel.discretise(part.base[last], part.hidden)
+		_, s.memory[hour] = f.hours[hour].Kernel.discretise(part.base[last], part.hidden)
 		increments[hour] = part.increments[last]
 		for direction := range s.spikes {
 			s.spikes[direction][hour] = part.spikes[direction][last]

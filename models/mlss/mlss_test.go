@@ -15,11 +15,11 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/bidsim/bidsim/internal/invalid"
+	"github.com/bidsim/bidsim/internal/numeric"
 	"github.com/bidsim/bidsim/internal/synthetic"
 	"github.com/bidsim/bidsim/models"
 	"github.com/bidsim/bidsim/models/internal/gig"
 	"github.com/bidsim/bidsim/models/internal/mgh"
-	"github.com/bidsim/bidsim/models/internal/numeric"
 )
 
 var (
@@ -98,7 +98,7 @@ func TestParametersAreRecovered(t *testing.T) {
 	if got := math.Sqrt(s.Chi * s.Psi); got < 2 || got > 6 {
 		t.Errorf("alpha-bar is %v, want about 3", got)
 	}
-	thursday, tuesday := m.Hours[5].Weekdays[time.Thursday], m.Hours[9].Weekdays[time.Tuesday]
+	thursday, tuesday := m.hours[5].Weekdays[time.Thursday], m.hours[9].Weekdays[time.Tuesday]
 	if math.Abs(thursday-tuesday-((5-1)-(9-6))) > 0.15 {
 		t.Errorf("the weekday means are %v and %v, want a gap of 1", thursday, tuesday)
 	}
@@ -201,7 +201,7 @@ func TestAfterStartsFromTheLastDayAndKeepsTheEstimates(t *testing.T) {
 		}
 		return sum
 	}
-	if got, want := meanEvening(1000)-meanEvening(0), 1000*m.Hours[17].Up.Decay; math.Abs(got/want-1) > 0.25 {
+	if got, want := meanEvening(1000)-meanEvening(0), 1000*m.hours[17].Up.Decay; math.Abs(got/want-1) > 0.25 {
 		t.Errorf("a spike of 1000 adds %v to the next day, want about %v", got, want)
 	}
 	if _, err := m.After(h.Slice(100, 600)); !errors.Is(err, invalid.ErrInput) {

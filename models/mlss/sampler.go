@@ -6,9 +6,9 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/bidsim/bidsim/internal/numeric"
 	"github.com/bidsim/bidsim/models"
 	"github.com/bidsim/bidsim/models/internal/intraday"
-	"github.com/bidsim/bidsim/models/internal/numeric"
 )
 
 type sampler struct {
@@ -31,7 +31,7 @@ type sampler struct {
 func (m *Model) Sampler(days int) models.Sampler {
 	s := &sampler{Model: m, draws: m.draws(), loads: m.load.Sampler(days)}
 	for day := range s.usual {
-		for hour, fit := range m.Hours {
+		for hour, fit := range m.hours {
 			s.usual[day][hour] = fit.Weekdays.On(m.Start().Weekday(), day) + fit.BaseMean
 		}
 	}
@@ -84,7 +84,7 @@ func (s *sampler) Sample(rng *rand.Rand, path *models.Path) (boundedDays int) {
 // drawResidual sets s.increments to the part that no tie explains, and returns
 // the day's shock.
 func (s *sampler) drawResidual(rng *rand.Rand, lender *lender) float64 {
-	if s.Options.Resample {
+	if s.options.Resample {
 		s.increments = *lender.residual
 	} else {
 		s.draws.law.Draw(rng, s.increments[:])

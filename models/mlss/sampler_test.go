@@ -11,9 +11,9 @@ import (
 	"gonum.org/v1/gonum/stat"
 	"pgregory.net/rapid"
 
+	"github.com/bidsim/bidsim/internal/numeric"
 	"github.com/bidsim/bidsim/models"
 	"github.com/bidsim/bidsim/models/garch"
-	"github.com/bidsim/bidsim/models/internal/numeric"
 )
 
 var _ interface {

@@ -1,7 +1,6 @@
 package mlss
 
 import (
-	"bytes"
 	"encoding/json"
 	"errors"
 	"math"
@@ -26,23 +25,21 @@ type saved struct {
 // MarshalJSON implements [json.Marshaler]. [Restore] reads the result, which
 // leaves out any stress.
 func (m *Model) MarshalJSON() ([]byte, error) {
-	return json.Marshal(saved{Options: m.Options, Hours: m.Hours, Joint: m.Joint, History: m.load.Save()})
+	return json.Marshal(saved{Options: m.options, Hours: m.hours, Joint: m.joint, History: m.load.Save()})
 }
 
 // Restore checks a model's JSON and returns the model, which makes the same
 // scenarios as the one that was saved.
 func Restore(text []byte) (*Model, error) {
 	var s saved
-	decoder := json.NewDecoder(bytes.NewReader(text))
-	decoder.DisallowUnknownFields()
-	if err := decoder.Decode(&s); err != nil {
-		return nil, invalid.Errorf("%w", err)
+	if err := invalid.DecodeJSON(text, &s); err != nil {
+		return nil, err
 	}
 	load, err := intraday.Restore(s.History)
 	if err != nil {
 		return nil, invalid.Errorf("history: %w", err)
 	}
-	m := &Model{fitted: &fitted{estimates: estimates{Options: s.Options, Hours: s.Hours, Joint: s.Joint}}, load: load}
+	m := &Model{fitted: &fitted{estimates: estimates{s.Options, s.Hours, s.Joint}}, load: load}
 	window, err := lastDays(m.window(), load.FittedDays())
 	if err != nil {
 		return nil, invalid.Errorf("history: %w", err)
@@ -57,18 +54,18 @@ func Restore(text []byte) (*Model, error) {
 
 // check refuses estimates that no fit to prices up to largest could give.
 func (e *estimates) check(largest float64) (err error) {
-	if e.Options, err = e.Options.complete(); err != nil {
+	if e.options, err = e.options.complete(); err != nil {
 		return invalid.Errorf("options: %w", err)
 	}
-	if len(e.Hours) != hours {
-		return invalid.Errorf("hours has %d entries, not %d", len(e.Hours), hours)
+	if len(e.hours) != hours {
+		return invalid.Errorf("hours has %d entries, not %d", len(e.hours), hours)
 	}
-	for hour := range e.Hours {
-		if err := e.Hours[hour].check(100 * largest); err != nil {
+	for hour := range e.hours {
+		if err := e.hours[hour].check(100 * largest); err != nil {
 			return invalid.Errorf("hours: the hour from %02d:00: %w", hour, err)
 		}
 	}
-	if err := e.Joint.check(1e12 * largest); err != nil {
+	if err := e.joint.check(1e12 * largest); err != nil {
 		return invalid.Errorf("increments: %w", err)
 	}
 	return nil

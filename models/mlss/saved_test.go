@@ -10,7 +10,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/bidsim/bidsim/internal/invalid"
-	"github.com/bidsim/bidsim/models/internal/numeric"
+	"github.com/bidsim/bidsim/internal/numeric"
 )
 
 func marshal(tb testing.TB, value any) []byte {

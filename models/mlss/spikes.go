@@ -5,8 +5,8 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/bidsim/bidsim/internal/numeric"
 	"github.com/bidsim/bidsim/models/evt"
-	"github.com/bidsim/bidsim/models/internal/numeric"
 )
 
 const (

@@ -8,9 +8,9 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/bidsim/bidsim/internal/numeric"
+	"github.com/bidsim/bidsim/internal/season"
 	"github.com/bidsim/bidsim/models"
-	"github.com/bidsim/bidsim/models/internal/numeric"
-	"github.com/bidsim/bidsim/models/season"
 )
 
 const (
@@ -47,7 +47,7 @@ func (f *fitted) split(h *models.History, estimate bool) *parts {
 	p := &parts{history: h, trend: calmTrend(dailyMedians(h), first)}
 	noise := rounding * floats.Norm(h.Price, math.Inf(1))
 	for hour := range hours {
-		fit, part := &f.Hours[hour], &p.hours[hour]
+		fit, part := &f.hours[hour], &p.hours[hour]
 		y := pricesAt(h, hour)
 		floats.Sub(y, p.trend.Past)
 		if estimate {
@@ -60,9 +60,9 @@ func (f *fitted) split(h *models.History, estimate bool) *parts {
 		}
 		for direction := range part.spikes {
 			if estimate {
-				*fit.spikes(direction) = fitSpikes(y, noise, f.Options)
+				*fit.spikes(direction) = fitSpikes(y, noise, f.options)
 			}
-			part.jumps[direction], part.spikes[direction] = fit.spikes(direction).extract(y, f.Options.Plain)
+			part.jumps[direction], part.spikes[direction] = fit.spikes(direction).extract(y, f.options.Plain)
 			floats.Sub(y, part.spikes[direction])
 			floats.Scale(-1, y)
 		}

@@ -63,14 +63,14 @@ type HourSpikes struct {
 func (m *Model) Summary() Summary {
 	p := m.split(m.window(), false)
 	s := Summary{
-		Options: m.Options, Law: m.Joint.Score, Ranking: slices.Clone(m.Joint.Ranking),
+		Options: m.options, Law: m.joint.Score, Ranking: slices.Clone(m.joint.Ranking),
 		LevelSpread: m.level.shock / math.Sqrt(1-m.level.kept*m.level.kept),
 		LowestPrice: m.now.low, HighestPrice: m.now.high, LoadCorrelation: m.load.Correlation(),
 	}
-	if w := m.Joint.Law.Mixing; w != nil {
+	if w := m.joint.Law.Mixing; w != nil {
 		s.Lambda, s.Chi, s.Psi = w.Lambda, w.Chi, w.Psi
 	}
-	for hour, fit := range m.Hours {
+	for hour, fit := range m.hours {
 		part := &p.hours[hour]
 		s.Hours = append(s.Hours, Hour{
 			Up: part.found(fit.Up, up), Down: part.found(fit.Down, down), Kernel: fit.Kernel, BaseSpread: stat.StdDev(part.base, nil),
@@ -139,7 +139,7 @@ type Split struct {
 // Split returns the split of the hour that starts at the given time, 0 to 23.
 func (m *Model) Split(hour int) Split {
 	window := m.window()
-	p, fit := m.split(window, false), &m.Hours[hour]
+	p, fit := m.split(window, false), &m.hours[hour]
 	part := p.hours[hour]
 	s := Split{Hour: hour, Price: pricesAt(window, hour), Season: p.trend.Past, Base: part.base, Up: part.spikes[up], Down: part.spikes[down]}
 	floats.AddConst(fit.BaseMean, s.Base)
@@ -164,16 +164,16 @@ func (m *Model) Warnings() []string {
 	}
 	warn(m.lenders.mostlyExponential(),
 		"most hours have too few distinct jumps for a Pareto fit, so their sizes are exponential, which may understate spikes: fit about two years if you can")
-	joint := &m.Joint
+	joint := &m.joint
 	warn(joint.FreeHours < hours && m.history().PerDay == hours,
 		"the hours' covariance is singular: the joint law is fitted to %d of the 24, and the rest follow from those", joint.FreeHours)
-	warn(joint.Score.Family != m.Options.Family,
-		"the %s law has no best fit to these increments, as happens when most days are alike, so they are Gaussian", m.Options.Family)
+	warn(joint.Score.Family != m.options.Family,
+		"the %s law has no best fit to these increments, as happens when most days are alike, so they are Gaussian", m.options.Family)
 	if w := joint.Law.Mixing; joint.Score.Family == string(mgh.StudentT) && w != nil {
-		warn(joint.Score.Skewed && w.Lambda >= -2 && !m.Options.Resample,
+		warn(joint.Score.Skewed && w.Lambda >= -2 && !m.options.Resample,
 			"a skewed t law with %.1f degrees of freedom has no variance, so the model's price bounds decide its spread: prefer the nig family", -2*w.Lambda)
 	}
-	warn(m.Options.Rank && len(joint.Ranking) < rankedLaws,
+	warn(m.options.Rank && len(joint.Ranking) < rankedLaws,
 		"the ranking leaves out %d of the %d laws, whose likelihood has no maximum", rankedLaws-len(joint.Ranking), rankedLaws)
 	return warnings
 }
@@ -195,8 +195,8 @@ func (l *lenders) mostlyExponential() bool {
 // hoursWithoutSpikes names them, or returns "".
 func (m *Model) hoursWithoutSpikes(direction int) string {
 	var starts []string
-	for hour := range m.Hours {
-		if m.Hours[hour].spikes(direction).Sigma == 0 {
+	for hour := range m.hours {
+		if m.hours[hour].spikes(direction).Sigma == 0 {
 			starts = append(starts, fmt.Sprintf("%02d:00", hour))
 		}
 	}

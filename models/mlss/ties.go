@@ -13,16 +13,16 @@ import (
 // derive sets all that follows from the hours' estimates and the fitted window.
 func (f *fitted) derive(p *parts) {
 	for hour := range hours {
-		f.filters[hour], _ = f.Hours[hour].Kernel.discretise(0, 0)
+		f.filters[hour], _ = f.hours[hour].Kernel.discretise(0, 0)
 	}
 	f.lenders = newLenders(f, p)
-	f.ties = fitTies(p, f.Options.Plain)
+	f.ties = fitTies(p, f.options.Plain)
 	for k := range f.lenders.days {
 		day := &f.lenders.days[k]
 		day.centre, day.residual = (*[hours]float64)(f.ties.centres[k]), (*[hours]float64)(f.ties.residuals[k])
 		day.push += f.impact(day.centre)
 	}
-	if !f.Options.Plain {
+	if !f.options.Plain {
 		f.level = fitWander(p.trend.Past)
 	}
 	f.draws = sync.OnceValue(f.newDraws)

@@ -3,9 +3,9 @@ package quantile
 import (
 	"math/rand/v2"
 
+	"github.com/bidsim/bidsim/internal/numeric"
 	"github.com/bidsim/bidsim/models"
 	"github.com/bidsim/bidsim/models/internal/intraday"
-	"github.com/bidsim/bidsim/models/internal/numeric"
 )
 
 // MinHistoricalDays is the shortest window of a Historical model.

@@ -13,11 +13,11 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/bidsim/bidsim/internal/expect"
+	"github.com/bidsim/bidsim/internal/numeric"
 	"github.com/bidsim/bidsim/internal/refdata"
 	"github.com/bidsim/bidsim/models"
 	"github.com/bidsim/bidsim/models/backtest"
 	"github.com/bidsim/bidsim/models/evt"
-	"github.com/bidsim/bidsim/models/internal/numeric"
 )
 
 func TestKernelQuantilesMatchTheReference(t *testing.T) {

@@ -17,8 +17,8 @@ import (
 
 	"github.com/bidsim/bidsim/internal/expect"
 	"github.com/bidsim/bidsim/internal/invalid"
+	"github.com/bidsim/bidsim/internal/numeric"
 	"github.com/bidsim/bidsim/models"
-	"github.com/bidsim/bidsim/models/internal/numeric"
 )
 
 const persistence, shockSD = 0.7, 4.0
@@ -108,12 +108,17 @@ func TestALongerPathStartsTheSameAndSurvivesSaving(t *testing.T) {
 			t.Error("a longer path starts differently")
 		}
 		text, _ := json.Marshal(m)
-		restored := reflect.New(reflect.TypeOf(m).Elem()).Interface().(models.Model)
-		if err := json.Unmarshal(text, restored); err != nil || !reflect.DeepEqual(samplePath(restored, 400), long) {
+		restore := func(text []byte) (models.Model, error) {
+			if _, kernel := m.(*Kernel); kernel {
+				return RestoreKernel(text)
+			}
+			return RestoreHistorical(text)
+		}
+		if restored, err := restore(text); err != nil || !reflect.DeepEqual(samplePath(restored, 400), long) {
 			t.Errorf("the restored model differs; error %v", err)
 		}
 		for _, edit := range [][2]string{{`"fitted_days":300`, `"fitted_days":60`}, {`"options":{`, `"options":{"theta":2,"x":1,`}, {`"per_day":24`, `"per_day":0`}} {
-			if err := json.Unmarshal([]byte(strings.Replace(string(text), edit[0], edit[1], 1)), restored); !errors.Is(err, invalid.ErrInput) {
+			if _, err := restore([]byte(strings.Replace(string(text), edit[0], edit[1], 1))); !errors.Is(err, invalid.ErrInput) {
 				t.Errorf("with %s: %v", edit[1], err)
 			}
 		}

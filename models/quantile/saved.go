@@ -1,7 +1,6 @@
 package quantile
 
 import (
-	"bytes"
 	"context"
 	"encoding/json"
 
@@ -18,50 +17,41 @@ type saved[Options any] struct {
 
 func restore[Options any](data []byte) (*intraday.Model, Options, error) {
 	var s saved[Options]
-	decoder := json.NewDecoder(bytes.NewReader(data))
-	decoder.DisallowUnknownFields()
-	if err := decoder.Decode(&s); err != nil {
-		return nil, s.Options, invalid.Errorf("%w", err)
+	if err := invalid.DecodeJSON(data, &s); err != nil {
+		return nil, s.Options, err
 	}
 	hours, err := intraday.Restore(s.History)
 	return hours, s.Options, err
 }
 
-// MarshalJSON implements json.Marshaler.
+// MarshalJSON implements [json.Marshaler]. [RestoreKernel] reads the result.
 func (k *Kernel) MarshalJSON() ([]byte, error) {
 	return json.Marshal(saved[KernelOptions]{k.options, k.hours.Save()})
 }
 
-// UnmarshalJSON implements json.Unmarshaler, and checks what it reads.
-func (k *Kernel) UnmarshalJSON(data []byte) error {
-	hours, o, err := restore[KernelOptions](data)
+// RestoreKernel checks a model's JSON and returns the model, which makes the same
+// scenarios as the one that was saved.
+func RestoreKernel(text []byte) (*Kernel, error) {
+	hours, o, err := restore[KernelOptions](text)
 	if err != nil {
-		return err
+		return nil, err
 	}
 	if o, err = o.withDefaults(); err != nil {
-		return err
+		return nil, err
 	}
-	restored, err := newKernel(context.Background(), hours, o)
-	if err == nil {
-		*k = *restored
-	}
-	return err
+	return newKernel(context.Background(), hours, o)
 }
 
-// MarshalJSON implements json.Marshaler.
+// MarshalJSON implements [json.Marshaler]. [RestoreHistorical] reads the result.
 func (m *Historical) MarshalJSON() ([]byte, error) {
 	return json.Marshal(saved[HistoricalOptions]{m.options, m.hours.Save()})
 }
 
-// UnmarshalJSON implements json.Unmarshaler, and checks what it reads.
-func (m *Historical) UnmarshalJSON(data []byte) error {
-	hours, o, err := restore[HistoricalOptions](data)
+// RestoreHistorical is RestoreKernel for a Historical.
+func RestoreHistorical(text []byte) (*Historical, error) {
+	hours, o, err := restore[HistoricalOptions](text)
 	if err != nil {
-		return err
+		return nil, err
 	}
-	restored, err := newHistorical(hours, o)
-	if err == nil {
-		*m = *restored
-	}
-	return err
+	return newHistorical(hours, o)
 }

@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/bidsim/bidsim/internal/bracket"
-	"github.com/bidsim/bidsim/models/internal/numeric"
+	"github.com/bidsim/bidsim/internal/numeric"
 )
 
 // bandwidth is Silverman's rule of thumb. It ignores an interquartile range of

@@ -14,10 +14,10 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/bidsim/bidsim/internal/invalid"
+	"github.com/bidsim/bidsim/internal/numeric"
+	"github.com/bidsim/bidsim/internal/season"
 	"github.com/bidsim/bidsim/models"
 	"github.com/bidsim/bidsim/models/internal/intraday"
-	"github.com/bidsim/bidsim/models/internal/numeric"
-	"github.com/bidsim/bidsim/models/season"
 )
 
 // weekdayTrim is the share of prices at each end that weekday effects ignore,
@@ -112,8 +112,8 @@ func (w *window) price(adjusted float64, weekday time.Weekday) (price float64, b
 // Start is the date of the first simulated day.
 func (w *window) Start() time.Time { return w.hours.Start() }
 
-// Weekdays returns what each weekday adds to the price.
-func (w *window) Weekdays() season.Weekdays { return w.weekdays }
+// Weekdays returns what each weekday adds to the price, Sunday first.
+func (w *window) Weekdays() [7]float64 { return w.weekdays }
 
 // A calendar turns one goroutine's adjusted daily prices into hourly paths.
 type calendar struct {

@@ -12,8 +12,9 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/bidsim/bidsim/internal/invalid"
+	"github.com/bidsim/bidsim/internal/numeric"
+	"github.com/bidsim/bidsim/internal/season"
 	"github.com/bidsim/bidsim/models"
-	"github.com/bidsim/bidsim/models/internal/numeric"
 )
 
 // MinDays is the shortest window that Fit accepts.
@@ -116,7 +117,7 @@ func (m *Model) Warnings() []string {
 	}
 	if m.load == nil {
 		warnings = append(warnings, fmt.Sprintf("the history has no load, so scenarios use a typical daily and weekly profile "+
-			"that averages %.2f of the peak and does not move with price", TypicalMeanLoad))
+			"that averages %.2f of the peak and does not move with price", season.TypicalMeanLoad))
 	}
 	return warnings
 }

@@ -12,9 +12,9 @@ import (
 	"gonum.org/v1/gonum/stat"
 	"pgregory.net/rapid"
 
+	"github.com/bidsim/bidsim/internal/numeric"
 	"github.com/bidsim/bidsim/internal/synthetic"
 	"github.com/bidsim/bidsim/models"
-	"github.com/bidsim/bidsim/models/internal/numeric"
 )
 
 func mustFit(t *testing.T, h *models.History, priceShocks []float64) *Model {

@@ -4,8 +4,8 @@ import (
 	"slices"
 	"time"
 
+	"github.com/bidsim/bidsim/internal/numeric"
 	"github.com/bidsim/bidsim/models"
-	"github.com/bidsim/bidsim/models/internal/numeric"
 )
 
 // dayKinds says which weekdays may lend each other their shapes: the working

@@ -4,8 +4,9 @@ import (
 	"math"
 	"math/rand/v2"
 
+	"github.com/bidsim/bidsim/internal/numeric"
+	"github.com/bidsim/bidsim/internal/season"
 	"github.com/bidsim/bidsim/models"
-	"github.com/bidsim/bidsim/models/internal/numeric"
 )
 
 // maxStretch limits how far a shape grows to suit a dearer day.
@@ -40,7 +41,7 @@ func (m *Model) Sampler(days int) *Sampler {
 	start := m.Start()
 	first := numeric.DayNumber(start)
 	for day := range s.days {
-		s.days[day] = dayPlan{pool: m.pools().on(start, day), typical: &typicalLoad[numeric.Weekday(first+day)]}
+		s.days[day] = dayPlan{pool: m.pools().on(start, day), typical: &season.TypicalWeek[numeric.Weekday(first+day)]}
 		if m.load != nil {
 			s.days[day].intercept = m.load.intercept(first + day)
 		}
@@ -77,11 +78,11 @@ func (m *Model) NextLoad(score float64) float64 {
 
 // Load draws a day's mean load, as a share of the peak. priceScore is the
 // standard normal score of that day's price shock. Without load in the history
-// it returns TypicalMeanLoad.
+// it returns season.TypicalMeanLoad.
 func (s *Sampler) Load(day int, priceScore float64, rng *rand.Rand) float64 {
 	m := s.model.load
 	if m == nil {
-		return TypicalMeanLoad
+		return season.TypicalMeanLoad
 	}
 	shock := s.shocks.At(m.correlation*priceScore + s.own*rng.NormFloat64())
 	y := m.next((*[loadLags]float64)(s.logLoad[day:]), s.days[day].intercept+shock)

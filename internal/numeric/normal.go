@@ -1,5 +1,5 @@
-// Package numeric holds the small numerical tools that the daily price and load
-// models share: normal scores, tabulated quantiles and autoregressions.
+// Package numeric holds the small numerical tools that several packages share:
+// normal scores, tabulated quantiles, autoregressions and day numbers.
 package numeric
 
 import (

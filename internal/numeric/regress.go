@@ -1,9 +1,7 @@
 package numeric
 
 import (
-	"math"
 	"slices"
-	"time"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -42,22 +40,4 @@ func Autoregress(y []float64, regressors [][]float64, lags, skip int) (b, phi, r
 		floats.AddScaled(residuals, -weights[i], x)
 	}
 	return weights[:len(regressors):len(regressors)], weights[len(regressors):], residuals
-}
-
-// DayNumber counts the days from 1970-01-01 to a date.
-func DayNumber(date time.Time) int { return int(math.Floor(float64(date.Unix()) / (24 * 60 * 60))) }
-
-// Weekday returns the weekday of a DayNumber.
-func Weekday(day int) time.Weekday { return time.Weekday((day%7 + 7 + int(time.Thursday)) % 7) }
-
-// IsWeekend reports whether a DayNumber is a Saturday or a Sunday.
-func IsWeekend(day int) bool { return Weekday(day) == time.Saturday || Weekday(day) == time.Sunday }
-
-// DaysPerYear is the mean length of a calendar year.
-const DaysPerYear = 365.2425
-
-// Harmonic returns the sine and cosine, on a DayNumber, of the wave that repeats
-// the given number of times a year. Its phase is zero on 1 January.
-func Harmonic(day, perYear int) (sin, cos float64) {
-	return math.Sincos(2 * math.Pi * float64(perYear) * float64(day) / DaysPerYear)
 }
