@@ -89,7 +89,7 @@ func TestBusPremiumsMatchAnHourlyTrace(t *testing.T) {
 			return nil
 		}))
 	}
-	got, sampled, err := busPremiums(t.Context(), r.calibrated)
+	got, sampled, err := busPremiums(t.Context(), r.calibrated, sim.Options{})
 	if err != nil || sampled != scenarios || slices.Max(want)-slices.Min(want) < 0.01 || !slices.EqualFunc(got, want, func(a, b float64) bool { return math.Abs(a-b) < 1e-7 }) {
 		t.Errorf("error %v, %d scenarios:\ngot  %v\nwant %v", err, sampled, got, want)
 	}
@@ -114,7 +114,7 @@ func TestAnotherNetworkRanksItsLines(t *testing.T) {
 	r, _ := builtIn(t, "simulation.scenarios=20", "network.tie_mw=60")
 	n := r.calibrated.Network.Case
 	n.Branches[0].From, n.Branches[0].To = n.Branches[0].To, n.Branches[0].From
-	all := expect.OK(r.networkFigure(t.Context(), r.calibrated, r.mean))
+	all := expect.OK(r.networkFigure(t.Context(), r.calibrated, r.engine, r.mean))
 	if len(all) != 1 || all[0].Title != "The most congested lines" || !strings.Contains(string(all[0].SVG), r.Explained.Binding[0].Name) {
 		t.Errorf("got %v", all)
 	}

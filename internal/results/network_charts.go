@@ -28,7 +28,7 @@ func isThirtyBus(n *grid.Network) bool {
 }
 
 // networkFigure takes a calibrated study, and the mean of its scenarios' accounts.
-func (s *Setting) networkFigure(ctx context.Context, run *sim.Study, mean *sim.Account) (figures, error) {
+func (s *Setting) networkFigure(ctx context.Context, run *sim.Study, o sim.Options, mean *sim.Account) (figures, error) {
 	if !run.Clears() {
 		return nil, nil
 	}
@@ -36,7 +36,7 @@ func (s *Setting) networkFigure(ctx context.Context, run *sim.Study, mean *sim.A
 	if !isThirtyBus(network) {
 		return congestion(run, mean), nil
 	}
-	premiums, sampled, err := busPremiums(ctx, run)
+	premiums, sampled, err := busPremiums(ctx, run, o)
 	if err != nil {
 		return nil, err
 	}
@@ -59,14 +59,14 @@ func (s *Setting) networkFigure(ctx context.Context, run *sim.Study, mean *sim.A
 
 // busPremiums returns each bus's mean price less the hub's, over the first
 // scenarios. A contract of no volume at each bus keeps the account of its price.
-func busPremiums(ctx context.Context, run *sim.Study) (premiums []float64, scenarios int, err error) {
+func busPremiums(ctx context.Context, run *sim.Study, o sim.Options) (premiums []float64, scenarios int, err error) {
 	const mostHours = 84_000
 	metered := run.Clone()
 	metered.Contracts, scenarios = nil, min(run.Scenarios, max(mostHours/run.Window(0).Len(), 1))
 	for _, bus := range run.Network.Case.Buses {
 		metered.Contracts = append(metered.Contracts, sim.Contract{Name: fmt.Sprint("bus ", bus.Number), Kind: sim.Forward, Bus: bus.Number, Price: new(0.0)})
 	}
-	result, err := sim.RunPart(ctx, metered, sim.Options{}, sim.Part{End: scenarios})
+	result, err := sim.RunPart(ctx, metered, o, sim.Part{End: scenarios})
 	if err != nil {
 		return nil, 0, err
 	}

@@ -35,6 +35,8 @@ type Run struct {
 	mean       *sim.Account
 	losses     []float64
 	tailLevel  float64
+	// engine is the solver and workers that the user chose, for charts that simulate.
+	engine sim.Options
 }
 
 // An Anchor is how the model's prices were moved to meet a quote.
@@ -84,7 +86,7 @@ func NewRun(ctx context.Context, setting Setting, s *studyfile.Study, calibrated
 	}
 	mean := result.Mean()
 	r := &Run{Setting: setting, Risk: newRisk(analysis), Book: newBook(s.Sim, calibrated, mean), HubPrice: number(mean.HubPrice),
-		calibrated: calibrated, mean: mean, losses: result.Losses, tailLevel: s.TailLevel}
+		calibrated: calibrated, mean: mean, losses: result.Losses, tailLevel: s.TailLevel, engine: sim.Options{Solver: o.Solver, Workers: o.Workers}}
 	r.Scenarios = len(result.Losses)
 	if s.HasGoal {
 		r.Objective = new(number(s.Optimize.Goal.Score(result.Losses).Objective))

@@ -17,7 +17,7 @@ func (r *Run) Figures(ctx context.Context) ([]report.Figure, error) {
 	if err != nil {
 		return nil, err
 	}
-	network, err := r.networkFigure(ctx, r.calibrated, r.mean)
+	network, err := r.networkFigure(ctx, r.calibrated, r.engine, r.mean)
 	if err != nil || !r.sim.HasCompany() {
 		return slices.Concat(prices, network), err
 	}
