@@ -4,18 +4,14 @@ import (
 	"bytes"
 	"fmt"
 	"math"
-	"math/rand/v2"
 	"strings"
 	"testing"
-
-	"gonum.org/v1/gonum/floats"
 
 	"github.com/bidsim/bidsim/internal/catalog"
 	"github.com/bidsim/bidsim/internal/highs/highstest"
 	"github.com/bidsim/bidsim/internal/prices/pricestest"
 	"github.com/bidsim/bidsim/internal/realism"
 	"github.com/bidsim/bidsim/internal/report"
-	"github.com/bidsim/bidsim/internal/store"
 	"github.com/bidsim/bidsim/internal/synthetic"
 	"github.com/bidsim/bidsim/models"
 	"github.com/bidsim/bidsim/sim"
@@ -121,22 +117,6 @@ func TestMLSSIsDescribed(t *testing.T) {
 	}
 	if rows := d.Tables[len(d.Tables)-1].Rows; len(rows) != 11 {
 		t.Errorf("the ranking has %d rows", len(rows))
-	}
-}
-
-// The sample is fitted to 182 days of the synthetic history. A user's saved
-// model must go on making the scenarios that it made.
-func TestSavedMLSSModelKeepsItsScenarios(t *testing.T) {
-	fitted, err := store.ReadModel("testdata/mlss-1.json")
-	if err != nil {
-		t.Fatal(err)
-	}
-	path := models.NewPath(1)
-	sampler, rng := fitted.Model.Sampler(1), rand.New(rand.NewPCG(1, 2))
-	sampler.Sample(rng, path)
-	got := []float64{path.Price[0], path.Price[17], floats.Sum(path.Price)}
-	if want := []float64{21.49485659, 38.63880541, 643.0569303}; !floats.EqualApprox(got, want, 1e-7) {
-		t.Errorf("got %.10g, want %v", got, want)
 	}
 }
 

@@ -144,17 +144,3 @@ func TestBacktestExplainsBadInput(t *testing.T) {
 		}
 	}
 }
-
-// Scripts rely on the names in a summary, so the format's sample must keep loading.
-func TestBacktestSummaryKeepsItsFormat(t *testing.T) {
-	text, err := os.ReadFile("testdata/backtest-summary-1.json")
-	if err != nil {
-		t.Fatal(err)
-	}
-	var sample results.Backtest
-	decoder := json.NewDecoder(bytes.NewReader(text))
-	decoder.DisallowUnknownFields()
-	if err := decoder.Decode(&sample); err != nil || sample.Format != results.Format {
-		t.Errorf("format %d, error %v", sample.Format, err)
-	}
-}

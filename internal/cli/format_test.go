@@ -3,10 +3,13 @@ package cli
 import (
 	"bytes"
 	"encoding/json"
+	"fmt"
 	"os"
 	"path/filepath"
+	"strings"
 	"testing"
 
+	"github.com/bidsim/bidsim/internal/expect"
 	"github.com/bidsim/bidsim/internal/highs/highstest"
 )
 
@@ -21,16 +24,52 @@ func TestSummariesKeepTheirFields(t *testing.T) {
 	for _, path := range paths {
 		text, err := os.ReadFile(path)
 		var call struct{ Command []string }
-		var old, now any
+		var old any
 		if err != nil || json.Unmarshal(text, &call) != nil || json.Unmarshal(text, &old) != nil {
 			t.Fatalf("%s is unreadable: %v", path, err)
 		}
-		var stdout, stderr bytes.Buffer
-		if execute(t.Context(), call.Command[1:], &stdout, &stderr) != exitDone || json.Unmarshal(stdout.Bytes(), &now) != nil {
-			t.Fatalf("%s: %s", path, &stderr)
-		}
-		checkFields(t, path, old, now)
+		checkFields(t, path, old, printedJSON(t, call.Command[1:]...))
 	}
+}
+
+// These results do not record their command. Each list in their samples is cut to
+// its first item.
+func TestOtherResultsKeepTheirFields(t *testing.T) {
+	prices := hourlyPriceFile(t, 400)
+	for name, args := range map[string][]string{
+		"backtest":  {"backtest", prices, "--model", "kernel-pot,historical", "--horizon-days", "1", "--buy-mw", "10", "--retail-price", "45"},
+		"benchmark": {"benchmark", "tight-tie-v1", "--quick"},
+		"clear":     {"clear", "ieee30"},
+		"fit":       {"fit", prices},
+		"fit-mlss":  {"fit", prices, "--model", "mlss", "--fit-days", "182"},
+		"inspect":   {"inspect", prices},
+		"papers":    {"papers", "askari"},
+		"risk":      {"risk", prices, "--column", "price"},
+	} {
+		var old any
+		if err := json.Unmarshal(expect.OK(os.ReadFile("testdata/printed-1/"+name+".json")), &old); err != nil {
+			t.Fatal(err)
+		}
+		checkFields(t, name, old, printedJSON(t, append(args, "--json")...))
+	}
+}
+
+// The samples are the built-in study's, marked as another version's.
+func TestStoredShardsStillMerge(t *testing.T) {
+	merged := printedJSON(t, "merge", "testdata/shards-1", "--json")
+	expect.Near(t, "mean loss", merged["mean_loss"].(float64), 188.982755503, 1e-6)
+	if warnings := fmt.Sprint(merged["warnings"]); !strings.Contains(warnings, "run by bidsim v0.1.0") {
+		t.Errorf("the warnings do not name the version: %s", warnings)
+	}
+}
+
+func printedJSON(t *testing.T, args ...string) (fields map[string]any) {
+	t.Helper()
+	var stdout, stderr bytes.Buffer
+	if execute(t.Context(), args, &stdout, &stderr) != exitDone || json.Unmarshal(stdout.Bytes(), &fields) != nil {
+		t.Fatalf("bidsim %s: %s", args, &stderr)
+	}
+	return fields
 }
 
 func checkFields(t *testing.T, place string, old, now any) {

@@ -2,6 +2,7 @@ package cli
 
 import (
 	"context"
+	"fmt"
 	"slices"
 
 	"github.com/urfave/cli/v2"
@@ -43,9 +44,6 @@ func runMerge(ctx context.Context, con *console, places []string, o *mergeOption
 	if err != nil {
 		return err
 	}
-	if set.Header.Version != version() {
-		return invalid.Errorf("%s was written by bidsim %s, and this is %s: merge with that version, or run the shards again", set.Files[0], set.Header.Version, version())
-	}
 	j := &job{}
 	if j.engine, err = o.newEngine(con); err != nil {
 		return err
@@ -59,6 +57,10 @@ func runMerge(ctx context.Context, con *console, places []string, o *mergeOption
 	}
 	if err := shards.Respell(&j.setting, set.Header); err != nil {
 		return invalid.Errorf("%s is damaged (%w): run it again", set.Files[0], err)
+	}
+	// Joining runs some scenarios again, and refuses a version that gives other results.
+	if set.Header.Version != version() {
+		j.setting.Warnings = append(j.setting.Warnings, fmt.Sprintf("The shards were run by bidsim %s. The scenarios that were checked come out the same in this version.", set.Header.Version))
 	}
 	return o.concludeShards(ctx, j, set)
 }

@@ -18,6 +18,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/bidsim/bidsim/internal/catalog"
+	"github.com/bidsim/bidsim/internal/expect"
 	"github.com/bidsim/bidsim/internal/invalid"
 	"github.com/bidsim/bidsim/internal/synthetic"
 	"github.com/bidsim/bidsim/models"
@@ -74,16 +75,19 @@ func TestEveryModelSurvivesItsFile(t *testing.T) {
 	}
 }
 
-// The sample was fitted to synthetic daily prices. Should its scenarios change,
+// The samples were fitted to synthetic prices. Should their scenarios change,
 // files that users hold change their meaning, and the format needs a new number.
 func TestFormat1KeepsItsMeaning(t *testing.T) {
-	fitted, err := ReadModel(sampleModel)
-	if err != nil {
-		t.Fatal(err)
-	}
-	path := modelPath(fitted.Model)
-	if got, want := []float64{path.Price[0], floats.Sum(path.Price), floats.Sum(path.Load)}, []float64{34.36291296, 20514.352989, 631.9566987}; !floats.EqualApprox(got, want, 1e-7) {
-		t.Errorf("first price, total price and total load are %v, want %v", got, want)
+	for file, want := range map[string][]float64{
+		sampleModel:                  {34.36291296, 20514.352989, 631.9566987},
+		"testdata/mlss-1.json":       {21.494856585, 21661.165862, 495.6},
+		"testdata/kernel-pot-1.json": {32.289495886, 20679.145091, 644.99184873},
+		"testdata/historical-1.json": {15.090026709, 21823.649487, 600.2656298},
+	} {
+		path := modelPath(expect.OK(ReadModel(file)).Model)
+		if got := []float64{path.Price[0], floats.Sum(path.Price), floats.Sum(path.Load)}; !floats.EqualApprox(got, want, 1e-7) {
+			t.Errorf("%s: first price, total price and total load are %.11g, want %v", file, got, want)
+		}
 	}
 }
 
