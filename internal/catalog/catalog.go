@@ -5,6 +5,7 @@ package catalog
 import (
 	"context"
 	"encoding/json"
+	"math"
 	"slices"
 	"time"
 
@@ -140,6 +141,11 @@ type Parameter struct {
 	Name   string        `json:"name"`
 	Value  report.Number `json:"value"`
 	StdErr report.Number `json:"std_err"`
+}
+
+// addParameter adds an estimate that has no standard error.
+func (d *Description) addParameter(name string, value float64) {
+	d.Parameters = append(d.Parameters, Parameter{Name: name, Value: report.Number(value), StdErr: report.Number(math.NaN())})
 }
 
 // Describe returns the parameters and diagnostics of f's model.

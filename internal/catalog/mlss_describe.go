@@ -32,39 +32,35 @@ func describeMLSS(model *mlss.Model) Description {
 	}
 	diagnostics.Split = model.Split(floats.MaxIdx(spikiness))
 	d := Description{
-		Summary: mlssInWords(s), Parameters: mlssParameters(s), Diagnostics: diagnostics,
+		Summary: mlssInWords(s), Diagnostics: diagnostics,
 		Tables: []*report.Table{mlssSplit(s), mlssIncrements(diagnostics)},
 	}
+	d.addMLSSParameters(s)
 	if s.Ranking != nil {
 		d.Tables = append(d.Tables, mlssRanking(s))
 	}
 	return d
 }
 
-func mlssParameters(s mlss.Summary) []Parameter {
-	var parameters []Parameter
-	add := func(name string, value float64) {
-		parameters = append(parameters, Parameter{Name: name, Value: report.Number(value), StdErr: report.Number(math.NaN())})
-	}
+func (d *Description) addMLSSParameters(s mlss.Summary) {
 	if s.Law.Family != "gaussian" {
-		add("lambda", s.Lambda)
-		add("chi", s.Chi)
-		add("psi", s.Psi)
+		d.addParameter("lambda", s.Lambda)
+		d.addParameter("chi", s.Chi)
+		d.addParameter("psi", s.Psi)
 	}
 	for hour, h := range s.Hours {
 		prefix := fmt.Sprintf("hour%02d.", hour)
-		add(prefix+"a1", h.Kernel.A1)
-		add(prefix+"a2", h.Kernel.A2)
-		add(prefix+"b0", h.Kernel.B0)
+		d.addParameter(prefix+"a1", h.Kernel.A1)
+		d.addParameter(prefix+"a2", h.Kernel.A2)
+		d.addParameter(prefix+"b0", h.Kernel.B0)
 		for i, spikes := range []mlss.HourSpikes{h.Up, h.Down} {
 			name := prefix + [...]string{"up.", "down."}[i]
-			add(name+"decay", spikes.Decay)
-			add(name+"threshold", spikes.Threshold)
-			add(name+"xi", spikes.Xi)
-			add(name+"sigma", spikes.Sigma)
+			d.addParameter(name+"decay", spikes.Decay)
+			d.addParameter(name+"threshold", spikes.Threshold)
+			d.addParameter(name+"xi", spikes.Xi)
+			d.addParameter(name+"sigma", spikes.Sigma)
 		}
 	}
-	return parameters
 }
 
 func lawTitle(law mlss.Score) string {

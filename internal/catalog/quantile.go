@@ -4,14 +4,12 @@ import (
 	"context"
 	"encoding/json"
 	"fmt"
-	"math"
 	"slices"
 	"strings"
 	"time"
 
 	"github.com/bidsim/bidsim/internal/invalid"
 	"github.com/bidsim/bidsim/internal/report"
-	"github.com/bidsim/bidsim/internal/season"
 	"github.com/bidsim/bidsim/models"
 	"github.com/bidsim/bidsim/models/evt"
 	"github.com/bidsim/bidsim/models/quantile"
@@ -124,12 +122,7 @@ func describeHistorical(model *quantile.Historical) Description {
 	return d
 }
 
-// addParameter adds an estimate that has no standard error.
-func (d *Description) addParameter(name string, value float64) {
-	d.Parameters = append(d.Parameters, Parameter{Name: name, Value: report.Number(value), StdErr: report.Number(math.NaN())})
-}
-
-func (d *Description) addWeekdayEffects(effects season.Weekdays) {
+func (d *Description) addWeekdayEffects(effects [7]float64) {
 	t := &report.Table{Title: "Weekday effects, taken out before the fit and put back on scenarios"}
 	decimals := max(report.Decimals(slices.Max(effects[:]))-1, 0)
 	for day := range 7 {

@@ -14,12 +14,11 @@ import (
 // no date.
 type Date = toml.LocalDate
 
-// dayWithin returns the place in h, counted from 0, of the setting's date.
-func dayWithin(h *models.History, key string, d Date) (int, error) {
-	date := d.AsTime(time.UTC)
+// DayWithin returns the place in h, counted from 0, of the setting's date.
+func DayWithin(h *models.History, key string, date time.Time) (int, error) {
 	if last := h.Date(h.Days() - 1); date.Before(h.Start) || date.After(last) {
 		return 0, invalid.Errorf("%s is %s, but the history runs from %s to %s: choose a date within it",
-			key, d, h.Start.Format(time.DateOnly), last.Format(time.DateOnly))
+			key, date.Format(time.DateOnly), h.Start.Format(time.DateOnly), last.Format(time.DateOnly))
 	}
 	return dayOf(date, h), nil
 }
@@ -34,7 +33,7 @@ func (s Spec) window(h *models.History, e entry) (first, end int, err error) {
 	}
 	end = h.Days()
 	if s.FitTo != (Date{}) {
-		last, err := dayWithin(h, "fit_to", s.FitTo)
+		last, err := DayWithin(h, "fit_to", s.FitTo.AsTime(time.UTC))
 		if err != nil {
 			return 0, 0, err
 		}
@@ -42,7 +41,7 @@ func (s Spec) window(h *models.History, e entry) (first, end int, err error) {
 	}
 	first = max(end-cmp.Or(s.FitDays, e.days), 0)
 	if s.FitFrom != (Date{}) {
-		if first, err = dayWithin(h, "fit_from", s.FitFrom); err != nil {
+		if first, err = DayWithin(h, "fit_from", s.FitFrom.AsTime(time.UTC)); err != nil {
 			return 0, 0, err
 		}
 	}

@@ -197,8 +197,5 @@ func dayIn(h *models.History, flag, text string) (int, error) {
 	if err != nil {
 		return 0, invalid.Errorf("%s is %q: write a date such as 2021-01-31", flag, text)
 	}
-	if last := h.Date(h.Days() - 1); date.Before(h.Start) || date.After(last) {
-		return 0, invalid.Errorf("%s is %s, but the history runs from %s to %s", flag, text, h.Start.Format(time.DateOnly), last.Format(time.DateOnly))
-	}
-	return int(date.Sub(h.Start).Hours() / models.HoursPerDay), nil
+	return catalog.DayWithin(h, flag, date)
 }

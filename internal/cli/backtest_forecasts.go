@@ -4,6 +4,7 @@ import (
 	"io"
 	"time"
 
+	"github.com/bidsim/bidsim/internal/numeric"
 	"github.com/bidsim/bidsim/internal/table"
 	"github.com/bidsim/bidsim/models/backtest"
 )
@@ -26,7 +27,7 @@ func writeForecasts(w io.Writer, walked *backtest.Result, buyer *backtest.Buyer)
 					out.Text(record.Model)
 					out.Int(ranking.Days)
 					out.Text(f.Start.Format(time.DateOnly))
-					out.Int(map[bool]int{true: 1}[f.Violated[i]])
+					out.Int(numeric.Indicator(f.Violated[i]))
 					values := []float64{level, f.Mean, f.VaR[i], f.ES[i], f.Outcome, f.Rank, f.CRPS}
 					if buyer != nil {
 						values = append(values, buyer.Loss(f.VaR[i], ranking.Days), buyer.Loss(f.ES[i], ranking.Days), buyer.Loss(f.Outcome, ranking.Days))

@@ -48,7 +48,7 @@ func compareCommand(con *console) *cli.Command {
 	}
 }
 
-// An contender is a study, perhaps with one setting changed.
+// A contender is a study, perhaps with one setting changed.
 type contender struct {
 	name, path string
 	settings   []string

@@ -12,6 +12,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/bidsim/bidsim/internal/invalid"
+	"github.com/bidsim/bidsim/internal/numeric"
 	"github.com/bidsim/bidsim/internal/prices"
 	"github.com/bidsim/bidsim/internal/report"
 )
@@ -131,17 +132,13 @@ func (in *inspection) hoursEach() int {
 }
 
 func (in *inspection) summarise(price []float64) {
-	median := func(values []float64) float64 {
-		sorted := slices.Sorted(slices.Values(values))
-		return (sorted[(len(sorted)-1)/2] + sorted[len(sorted)/2]) / 2
-	}
 	in.Hours = len(price) * in.hoursEach()
-	in.Mean, in.Median, in.Min, in.Max = stat.Mean(price, nil), median(price), slices.Min(price), slices.Max(price)
+	in.Mean, in.Median, in.Min, in.Max = stat.Mean(price, nil), numeric.Median(price), slices.Min(price), slices.Max(price)
 	distances := make([]float64, len(price))
 	for i, p := range price {
 		distances[i] = math.Abs(p - in.Median)
 	}
-	in.SpikeThreshold = in.Median + spikeDeviations*1.4826*median(distances)
+	in.SpikeThreshold = in.Median + spikeDeviations*1.4826*numeric.Median(distances)
 	for _, p := range price {
 		if p < 0 {
 			in.NegativeHours += in.hoursEach()
@@ -153,14 +150,10 @@ func (in *inspection) summarise(price []float64) {
 
 // count words a number of hours, or of days in a daily series.
 func (in *inspection) count(hours int) string {
-	noun := "hour"
 	if in.Daily {
-		noun = "day"
+		return report.Plural(hours/in.hoursEach(), "day")
 	}
-	if n := hours / in.hoursEach(); n != 1 {
-		return report.Count(n) + " " + noun + "s"
-	}
-	return "1 " + noun
+	return report.Plural(hours, "hour")
 }
 
 func (in *inspection) page(s *prices.Series) *report.Page {

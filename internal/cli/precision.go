@@ -3,7 +3,6 @@ package cli
 import (
 	"context"
 	"math"
-	"slices"
 	"strconv"
 	"strings"
 
@@ -50,10 +49,7 @@ func (o *runOptions) boundScenarios(s *studyfile.Study) error {
 	case !s.Sim.HasCompany():
 		return invalid.Errorf("--precision narrows the company's CVaR, and this study has no owned unit or contract: give --scenarios in its place")
 	}
-	counts := func(setting string) bool {
-		return strings.HasPrefix(strings.TrimSpace(setting), "simulation.scenarios")
-	}
-	if !slices.ContainsFunc(slices.Concat(o.shortcuts, o.set.Value()), counts) {
+	if !o.setsScenarios() {
 		s.SetScenarios(max(s.Sim.Scenarios, defaultLimit))
 	}
 	return nil

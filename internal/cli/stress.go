@@ -5,7 +5,6 @@ import (
 	"context"
 	"math"
 	"slices"
-	"strings"
 
 	"github.com/urfave/cli/v2"
 
@@ -121,8 +120,7 @@ func (o *stressOptions) measure(ctx context.Context, e *engine, s *studyfile.Stu
 	if o.searches() && stresses != nil {
 		name, base.Stresses = "base, under "+stresses[0].Name, stresses[0].Parts
 	}
-	asked := slices.ContainsFunc(slices.Concat(o.shortcuts, o.set.Value()), func(setting string) bool { return strings.HasPrefix(setting, "simulation.scenarios") })
-	if o.contingencies && !asked && base.Paths == nil {
+	if o.contingencies && !o.setsScenarios() && base.Paths == nil {
 		base.Scenarios = min(base.Scenarios, contingencyScenarios)
 	}
 	if o.searches() && !slices.Contains(s.Risk.Levels, s.TailLevel) {

@@ -101,6 +101,13 @@ func (o *studyOptions) load(ctx context.Context, path string, extra ...string) (
 	return studyfile.Load(ctx, path, studyfile.Options{Prices: o.prices.Value(), Set: slices.Concat(settings, o.shortcuts, o.set.Value(), extra)})
 }
 
+// setsScenarios reports whether the command line gives the number of scenarios.
+func (o *studyOptions) setsScenarios() bool {
+	return slices.ContainsFunc(slices.Concat(o.shortcuts, o.set.Value()), func(setting string) bool {
+		return strings.HasPrefix(strings.TrimSpace(setting), "simulation.scenarios")
+	})
+}
+
 // open is newEngine and then load, with which most commands start.
 func (o *studyOptions) open(ctx context.Context, con *console, path string) (*engine, *studyfile.Study, error) {
 	e, err := o.newEngine(con)

@@ -41,6 +41,15 @@ func (s Sample) CDF(x float64) float64 {
 	return (float64(above) - 0.5 + (x-s[above-1])/(s[above]-s[above-1])) / float64(len(s))
 }
 
+// Median returns the middle value, or the mean of the middle two; 0 if there is none.
+func Median(values []float64) float64 {
+	if len(values) == 0 {
+		return 0
+	}
+	sorted := slices.Sorted(slices.Values(values))
+	return (sorted[(len(sorted)-1)/2] + sorted[len(sorted)/2]) / 2
+}
+
 // Spread returns the median of values and their median absolute deviation,
 // scaled to match a normal law's standard deviation. Where most values are the
 // same, so that this is nothing, it returns the standard deviation instead.

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/bidsim/bidsim/internal/invalid"
+	"github.com/bidsim/bidsim/internal/report"
 )
 
 // assemble turns the placed records into the series' values.
@@ -89,7 +90,7 @@ func (r *reader) account(pieces []piece) {
 		}
 	}
 	if outside > 0 {
-		r.warnf("Left out %s without a %s at the start or the end.", plural(outside, "row"), r.goal.noun)
+		r.warnf("Left out %s without a %s at the start or the end.", report.Plural(outside, "row"), r.goal.noun)
 	}
 }
 
@@ -97,13 +98,13 @@ func (r *reader) report(t *track) {
 	reading := &r.series.Reading
 	reading.Duplicates, reading.Conflicts, reading.PartialHours = t.duplicates, t.conflicts, t.partialHours
 	if t.duplicates > 0 {
-		r.warnf("Left out %s that repeated another.", plural(t.duplicates, "row"))
+		r.warnf("Left out %s that repeated another.", report.Plural(t.duplicates, "row"))
 	}
 	if t.conflicts > 0 {
-		r.warnf("Took the %s of different values at %s, as asked.", r.Duplicates, plural(t.conflicts, "time"))
+		r.warnf("Took the %s of different values at %s, as asked.", r.Duplicates, report.Plural(t.conflicts, "time"))
 	}
 	if t.partialHours > 0 {
-		r.warnf("In %s some intervals are missing; the mean of the others was used.", plural(t.partialHours, "hour"))
+		r.warnf("In %s some intervals are missing; the mean of the others was used.", report.Plural(t.partialHours, "hour"))
 	}
 }
 

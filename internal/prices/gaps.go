@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/bidsim/bidsim/internal/invalid"
+	"github.com/bidsim/bidsim/internal/report"
 )
 
 // Gaps up to these lengths are interpolated, while they make up no more than
@@ -98,7 +99,7 @@ func (s *Series) fill(values []float64, noun, rule string) ([]Gap, error) {
 		if slices.ContainsFunc(gaps, s.isLong) {
 			how = "by interpolation or, in long gaps, from the days around"
 		}
-		s.warnf("Filled %s without a %s, in %s from %s, %s.", plural(missing(gaps), s.stepName()), noun, plural(len(gaps), "gap"), s.Show(filled[0].Start), how)
+		s.warnf("Filled %s without a %s, in %s from %s, %s.", report.Plural(missing(gaps), s.stepName()), noun, report.Plural(len(gaps), "gap"), s.Show(filled[0].Start), how)
 	}
 	return filled, nil
 }
@@ -121,8 +122,8 @@ func (s *Series) checkGaps(gaps []stretch, noun, rule string) error {
 		if tooMany {
 			cure = "that leaves too little to fill from; check the dates, or give --gaps latest to keep only what follows the last long gap"
 		}
-		return invalid.Errorf("%s: no %s for %s, from %s to %s (%s in all): %s", s.source(), noun, plural(gap.length(), s.stepName()),
-			s.Show(s.Time(gap.first)), s.Show(s.Time(gap.end-1)), plural(len(long), "long gap"), cure)
+		return invalid.Errorf("%s: no %s for %s, from %s to %s (%s in all): %s", s.source(), noun, report.Plural(gap.length(), s.stepName()),
+			s.Show(s.Time(gap.first)), s.Show(s.Time(gap.end-1)), report.Plural(len(long), "long gap"), cure)
 	case tooMany:
 		return invalid.Errorf("%s: %d of %d %ss have no %s, the first at %s: give one for each", s.source(), n, size, s.stepName(), noun, s.Show(s.Time(gaps[0].first)))
 	case rule != "fill" && len(gaps) > 1 && float64(n) > shortGapsShare*float64(size):
@@ -135,7 +136,7 @@ func (s *Series) checkGaps(gaps []stretch, noun, rule string) error {
 // source names the files in a message.
 func (s *Series) source() string {
 	if len(s.Files) > 1 {
-		return s.Files[0] + " and " + plural(len(s.Files)-1, "more file")
+		return s.Files[0] + " and " + report.Plural(len(s.Files)-1, "more file")
 	}
 	return s.Files[0]
 }

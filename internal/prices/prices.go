@@ -17,6 +17,7 @@ import (
 	"time"
 
 	"github.com/bidsim/bidsim/internal/invalid"
+	"github.com/bidsim/bidsim/internal/report"
 )
 
 // A Series is a run of hourly or daily values without gaps.
@@ -191,7 +192,7 @@ func (s *Series) addLoadFile(ctx context.Context, o Options) error {
 		return invalid.Errorf("%s covers %s but the prices cover %s: give load for the same %ss", o.LoadFile, load.span(), s.span(), s.stepName())
 	}
 	if to-from < len(s.Price) {
-		s.warnf("The load covers only %s, so %s of prices outside that were left out.", load.span(), plural(len(s.Price)-(to-from), s.stepName()))
+		s.warnf("The load covers only %s, so %s of prices outside that were left out.", load.span(), report.Plural(len(s.Price)-(to-from), s.stepName()))
 	}
 	s.Start, s.Price, s.Load = s.Time(from), s.Price[from:to], load.Price[from-shift:to-shift]
 	s.Files, s.Reading.LoadColumn = append(s.Files, load.Files...), load.Reading.PriceColumn
@@ -218,11 +219,4 @@ func (r *reader) warnf(format string, args ...any) { r.series.warnf(format, args
 
 func (r *reader) notef(format string, args ...any) {
 	r.series.Reading.Notes = remark(r.series.Reading.Notes, format, args...)
-}
-
-func plural(n int, noun string) string {
-	if n == 1 {
-		return "1 " + noun
-	}
-	return fmt.Sprintf("%d %ss", n, noun)
 }

@@ -51,6 +51,14 @@ func Fixed(x float64, decimals int) string {
 // Count formats a whole number with thousands marks.
 func Count(n int) string { return Fixed(float64(n), 0) }
 
+// Plural counts a noun whose plural adds an s: 1 hour, 8,760 hours.
+func Plural(n int, noun string) string {
+	if n == 1 {
+		return "1 " + noun
+	}
+	return Count(n) + " " + noun + "s"
+}
+
 // Decimals returns how many decimals show four digits of a number of this size.
 func Decimals(size float64) int {
 	if size == 0 || math.IsNaN(size) || math.IsInf(size, 0) {

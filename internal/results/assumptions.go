@@ -56,7 +56,7 @@ func (s *Setting) contractTable() *report.Table {
 		} else {
 			terms += " at " + place(c.Bus)
 		}
-		t.Add(c.Name, position(c.MW), price, terms+", for "+plural(contractHours(s.sim, c), "hour"))
+		t.Add(c.Name, position(c.MW), price, terms+", for "+report.Plural(contractHours(s.sim, c), "hour"))
 	}
 	return t
 }

@@ -178,7 +178,7 @@ func verdictReason(record backtest.Record) string {
 	case e.Fault == backtest.Clusters:
 		return fmt.Sprintf("%d of the %d violations of its %s VaR came straight after another %s", l.Repeats, l.Violations, level, p)
 	case e.Test == "Kupiec":
-		return fmt.Sprintf("its %s VaR had %s, where %.1f were expected %s", level, plural(l.Violations, "violation"), n*(1-e.Level), p)
+		return fmt.Sprintf("its %s VaR had %s, where %.1f were expected %s", level, report.Plural(l.Violations, "violation"), n*(1-e.Level), p)
 	case e.Fault == backtest.Understates:
 		return fmt.Sprintf("prices went further beyond its %s VaR than it allowed for %s", level, p)
 	}

@@ -62,7 +62,7 @@ func (r *Backtest) tallyFigure(ranking backtest.Ranking, level int) figures {
 	if len(records) < len(ranking.Records) {
 		caption += fmt.Sprintf(" These are the best %d of %d models.", len(records), len(ranking.Records))
 	}
-	return c.Figure(fmt.Sprintf("Violations of the %s VaR, %s ahead", report.Level(1-chance), plural(ranking.Days, "day")), caption)
+	return c.Figure(fmt.Sprintf("Violations of the %s VaR, %s ahead", report.Level(1-chance), report.Plural(ranking.Days, "day")), caption)
 }
 
 // usualCount returns the 2.5% and 97.5% quantiles of the successes in n trials.
@@ -90,6 +90,6 @@ func (r *Backtest) violationFigure(horizon int, record backtest.Record) figures 
 	c.Line(chart.Pen{Name: "VaR " + report.Level(r.Settings.Levels[level]), Colour: chart.Sky, Thin: true}, limits.x, limits.y)
 	c.Line(chart.Pen{Name: "Mean price that came", Colour: chart.Ink, Thin: true}, outcomes.x, outcomes.y)
 	c.Dots(chart.Pen{Name: "Violation", Colour: chart.Orange}, violations.x, violations.y)
-	return c.Figure(fmt.Sprintf("Forecasts of %s, %s ahead", record.Model, plural(horizon, "day")), fmt.Sprintf("The model ranked first had %s in %s, where %.1f were due.",
-		plural(len(violations.x), "violation"), plural(len(record.Forecasts), "forecast"), float64(len(record.Forecasts))*(1-r.Settings.Levels[level])))
+	return c.Figure(fmt.Sprintf("Forecasts of %s, %s ahead", record.Model, report.Plural(horizon, "day")), fmt.Sprintf("The model ranked first had %s in %s, where %.1f were due.",
+		report.Plural(len(violations.x), "violation"), report.Plural(len(record.Forecasts), "forecast"), float64(len(record.Forecasts))*(1-r.Settings.Levels[level])))
 }

@@ -16,8 +16,8 @@ func (r *Backtest) Page() *report.Page {
 	page.Assume(r.settingsTable())
 	for _, days := range r.Settings.HorizonDays {
 		ranks := atHorizon(r.Ranking, days)
-		page.Lead("For the mean price of the next %s: %s", strings.TrimPrefix(plural(days, "day"), "1 "), recommendation(ranks))
-		page.Headlines = append(page.Headlines, report.Headline{Label: "Ranked first, " + plural(days, "day") + " ahead", Value: ranks[0].Model, Detail: "verdict: " + string(ranks[0].Verdict)})
+		page.Lead("For the mean price of the next %s: %s", strings.TrimPrefix(report.Plural(days, "day"), "1 "), recommendation(ranks))
+		page.Headlines = append(page.Headlines, report.Headline{Label: "Ranked first, " + report.Plural(days, "day") + " ahead", Value: ranks[0].Model, Detail: "verdict: " + string(ranks[0].Verdict)})
 	}
 	for _, days := range r.Settings.HorizonDays {
 		ranks := atHorizon(r.Ranking, days)
@@ -41,7 +41,7 @@ func (r *Backtest) settingsTable() *report.Table {
 	s, t := r.Settings, &report.Table{Title: "What was tested", TextColumns: []int{1}}
 	t.Add("Prices", priceUnit(r.Unit).after(r.source))
 	t.Add("Forecasts", fmt.Sprintf("the %s tail of the mean price, from %s to %s, each made from earlier days only", s.Tail, s.From, s.To))
-	t.Add("Models", fmt.Sprintf("fitted anew every %s; %s for each simulated forecast; seed %d", plural(s.RefitDays, "day"), plural(s.Scenarios, "path"), s.Seed))
+	t.Add("Models", fmt.Sprintf("fitted anew every %s; %s for each simulated forecast; seed %d", report.Plural(s.RefitDays, "day"), report.Plural(s.Scenarios, "path"), s.Seed))
 	return t
 }
 
@@ -62,7 +62,7 @@ func atHorizon[Row interface{ horizon() int }](rows []Row, days int) []Row {
 
 func rankingTable(ranks []backtestRank) *report.Table {
 	t := &report.Table{
-		Title:  fmt.Sprintf("Horizon of %s: ranking on %s", plural(ranks[0].HorizonDays, "day"), plural(ranks[0].Observations, "forecast")),
+		Title:  fmt.Sprintf("Horizon of %s: ranking on %s", report.Plural(ranks[0].HorizonDays, "day"), report.Plural(ranks[0].Observations, "forecast")),
 		Header: []string{"", "Model", "Verdict", "Score", "p", "CRPS"}, TextColumns: []int{1, 2},
 	}
 	decimals := report.Decimals(float64(ranks[0].Score))
@@ -102,7 +102,7 @@ func recommendation(ranks []backtestRank) string {
 
 func testsTable(rows []backtestTests) *report.Table {
 	t := &report.Table{
-		Title:  fmt.Sprintf("Horizon of %s: tests", plural(rows[0].HorizonDays, "day")),
+		Title:  fmt.Sprintf("Horizon of %s: tests", report.Plural(rows[0].HorizonDays, "day")),
 		Header: []string{"", "Level", "Violations", "Due", "Kupiec p", "Runs p", "Z_ES", "p", "Z2", "p"},
 	}
 	for i, row := range rows {

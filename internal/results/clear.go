@@ -93,9 +93,8 @@ func (r *Clearing) Page() *report.Page {
 			low, high = min(low, price), max(high, price)
 		}
 	}
-	solver := map[string]string{market.HiGHS: "HiGHS " + r.Solver.Version, market.Builtin: "the built-in simplex method"}[r.Solver.Name]
 	page.Say("Cleared %s at %s times its load, with %s: %s MW for %s an hour. Prices run from %s to %s, with %s binding.",
-		r.Case, plain(r.LoadScale), solver, report.Fixed(r.outputMW, 2), report.Fixed(r.Objective, 2), report.Fixed(low, 4), report.Fixed(high, 4), plural(len(binding), "line"))
+		r.Case, plain(r.LoadScale), solverName(r.Solver), report.Fixed(r.outputMW, 2), report.Fixed(r.Objective, 2), report.Fixed(low, 4), report.Fixed(high, 4), report.Plural(len(binding), "line"))
 	if len(binding) > 0 {
 		page.Show(branchTable("Binding lines", binding))
 	}

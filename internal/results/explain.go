@@ -146,7 +146,7 @@ func (e *Explanation) show(page *report.Page, s scale) {
 	for _, w := range e.Worst {
 		out := strings.Join(w.UnitsOut, ", ")
 		if len(w.UnitsOut) > shown {
-			out = plural(len(w.UnitsOut), "unit")
+			out = report.Plural(len(w.UnitsOut), "unit")
 		}
 		worst.Add(fmt.Sprint(w.Scenario), s.of(number(w.Loss)), report.Fixed(w.HubPrice, 2), report.Fixed(w.UnservedMWh, 1), cmp.Or(out, "none"))
 	}

@@ -77,7 +77,7 @@ func (r *Fit) Page() *report.Page {
 	fitted.Add("Days", fmt.Sprintf("%s of %s, from %s to %s; scenarios start on %s", report.Count(r.Days), report.Count(r.HistoryDays), r.From, r.To, r.Start))
 	fitted.Add("Model", r.Summary)
 	page.Assume(fitted)
-	page.Lead("Fitted to %s, %s %s", plural(r.Days, "day"), r.Model, r.Realism.Finding())
+	page.Lead("Fitted to %s, %s %s", report.Plural(r.Days, "day"), r.Model, r.Realism.Finding())
 	for _, table := range r.Tables {
 		page.Show(table)
 	}

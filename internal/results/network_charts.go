@@ -54,7 +54,7 @@ func (s *Setting) networkFigure(ctx context.Context, run *sim.Study, o sim.Optio
 	}
 	return chart.Network(nodes, edges).Figure("Mean prices and congestion on the network", fmt.Sprintf(
 		"%s: the hub's %s, plus each bus's mean premium over it in %s. Squares have generators, with the company's framed in black. The tie is at bus %d.",
-		s.unit().price("Colour is the mean price"), report.Amount(mean.HubPrice), plural(sampled, "scenario"), run.Network.HubBus)), nil
+		s.unit().price("Colour is the mean price"), report.Amount(mean.HubPrice), report.Plural(sampled, "scenario"), run.Network.HubBus)), nil
 }
 
 // busPremiums returns each bus's mean price less the hub's, over the first

@@ -102,5 +102,5 @@ func (r *Optimization) scheduleFigure() figures {
 		}
 		c.Steps(chart.Pen{Name: s.Unit, Colour: chart.Palette[i], Thin: len(s.MW) > mostHourlyDays*models.HoursPerDay}, edges, s.MW)
 	}
-	return c.Figure("Self-schedule", fmt.Sprintf("The planned output of %d of %s, hour by hour.", len(shown), plural(len(r.Schedules), "scheduled unit")))
+	return c.Figure("Self-schedule", fmt.Sprintf("The planned output of %d of %s, hour by hour.", len(shown), report.Plural(len(r.Schedules), "scheduled unit")))
 }

@@ -84,7 +84,7 @@ func (r *Optimization) actions() (actions []string) {
 		}
 	}
 	if r.Schedules != nil {
-		actions = append(actions, "run "+plural(len(r.Schedules), "unit")+" to a fixed schedule")
+		actions = append(actions, "run "+report.Plural(len(r.Schedules), "unit")+" to a fixed schedule")
 	}
 	return actions
 }
@@ -92,7 +92,7 @@ func (r *Optimization) actions() (actions []string) {
 func (r *Optimization) leadWithGain(page *report.Page) {
 	s, before, after := r.Baseline.scale(), r.Baseline, r.Optimized
 	page.Lead("The mean result over %s goes from %s to %s, and the mean of the worst %s of scenarios (CVaR) from %s to %s.",
-		plural(r.Hours, "hour"), s.outcome(before.MeanLoss), s.outcome(after.MeanLoss), report.Level(1-r.Goal.Level), s.outcome(before.CVaR), s.outcome(after.CVaR))
+		report.Plural(r.Hours, "hour"), s.outcome(before.MeanLoss), s.outcome(after.MeanLoss), report.Level(1-r.Goal.Level), s.outcome(before.CVaR), s.outcome(after.CVaR))
 	page.Headlines = after.headlines("", r.Goal)
 	for i, written := range before.headlines("", r.Goal) {
 		page.Headlines[i].Detail = "as written: " + strings.ToLower(written.Value)
@@ -104,7 +104,7 @@ func (r *Optimization) finding() string {
 	if r.Training == nil {
 		text = "The search stopped before anything was chosen, so the study stands as written"
 	} else {
-		text += " on " + plural(r.Training.Scenarios, "scenario")
+		text += " on " + report.Plural(r.Training.Scenarios, "scenario")
 	}
 	if r.Optimized == nil {
 		return text + ". It was interrupted, so there are no risk figures."

@@ -157,7 +157,7 @@ func (r *Risk) headlines(level float64) []report.Headline {
 	cvar := func(l Level) report.Headline {
 		return s.headline("CVaR "+report.Level(l.Level), l.CVaR, "the mean of the worst "+report.Level(1-l.Level))
 	}
-	all := []report.Headline{s.headline("Mean", r.MeanLoss, "over "+plural(r.analysis.N, "scenario")),
+	all := []report.Headline{s.headline("Mean", r.MeanLoss, "over "+report.Plural(r.analysis.N, "scenario")),
 		s.headline("VaR "+report.Level(l.Level), l.VaR, "where the worst "+report.Level(1-l.Level)+" begin"), cvar(l)}
 	highest := l
 	for _, other := range r.Levels {

@@ -183,7 +183,7 @@ func (r *Run) Page() *report.Page {
 	r.lead(page)
 	if r.sim.HasCompany() {
 		r.Precision.say(page, r.Scenarios)
-		page.Show(r.Risk.table("Value at risk over " + plural(r.Hours, "hour")))
+		page.Show(r.Risk.table("Value at risk over " + report.Plural(r.Hours, "hour")))
 		if r.Hourly != nil {
 			page.Show(r.Hourly.table())
 		}
@@ -209,7 +209,7 @@ func (r *Run) Page() *report.Page {
 }
 
 func (r *Run) lead(page *report.Page) {
-	switch hours := plural(r.Hours, "hour"); {
+	switch hours := report.Plural(r.Hours, "hour"); {
 	case r.sim.HasCompany() && r.Scenarios == 1:
 		page.Lead("Over %s, the one scenario ends in %s. Measuring risk takes many more.", hours, r.scale().outcome(r.MeanLoss))
 	case r.sim.HasCompany():

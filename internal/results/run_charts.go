@@ -59,5 +59,5 @@ func (r *Run) periodFigure() figures {
 		window := r.calibrated.Window(k)
 		c.Column(lossBar("", loss, "").Pen, chart.Day(r.calibrated.Time(window.First)), chart.Day(r.calibrated.Time(window.End)), loss)
 	}
-	return c.Figure("Loss in each period of the replay", fmt.Sprintf("Each bar is %s of the history. Negative is a profit.", plural(r.Hours, "hour")))
+	return c.Figure("Loss in each period of the replay", fmt.Sprintf("Each bar is %s of the history. Negative is a profit.", report.Plural(r.Hours, "hour")))
 }

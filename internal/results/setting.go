@@ -119,7 +119,7 @@ func (s *Setting) describeScenarios() string {
 	if zone := s.sim.Start.Location(); zone != time.UTC {
 		clock = " (" + s.sim.Start.Format("UTC-07:00") + ")"
 	}
-	return fmt.Sprintf("%s of %s, from %s%s; seed %d", report.Count(s.Scenarios), plural(s.Hours, "hour"), s.sim.Start.Format("Mon 2006-01-02 15:04"), clock, s.Seed)
+	return fmt.Sprintf("%s of %s, from %s%s; seed %d", report.Count(s.Scenarios), report.Plural(s.Hours, "hour"), s.sim.Start.Format("Mon 2006-01-02 15:04"), clock, s.Seed)
 }
 
 func (s *Setting) describeSource() string {
@@ -177,27 +177,23 @@ func (s *Setting) describeCompany() string {
 	} else if len(names) > 6 {
 		units = fmt.Sprintf("%d units (%s MW)", len(names), plain(capacity))
 	}
-	return units + "; " + plural(len(s.sim.Contracts), "contract")
+	return units + "; " + report.Plural(len(s.sim.Contracts), "contract")
+}
+
+func solverName(w market.Work) string {
+	if w.Name == market.HiGHS {
+		return "HiGHS " + w.Version
+	}
+	return "the built-in simplex method"
 }
 
 func describeWork(w market.Work) string {
-	name := "the built-in simplex method"
-	if w.Name == market.HiGHS {
-		name = "HiGHS " + w.Version
-	}
-	return fmt.Sprintf("%s; %s solves for %s hourly clearings", name, report.Count(int(w.Solves)), report.Count(int(w.Clearings)))
+	return fmt.Sprintf("%s; %s solves for %s hourly clearings", solverName(w), report.Count(int(w.Solves)), report.Count(int(w.Clearings)))
 }
 
 // plain formats a setting with up to three decimals, and no needless ones.
 func plain(x float64) string {
 	return strings.TrimSuffix(strings.TrimRight(report.Fixed(x, 3), "0"), ".")
-}
-
-func plural(n int, noun string) string {
-	if n == 1 {
-		return "1 " + noun
-	}
-	return report.Count(n) + " " + noun + "s"
 }
 
 func branchLabel(s *sim.Study, branch int) string {

@@ -63,7 +63,7 @@ func (r *Stresses) outageFigures() figures {
 	}
 	caption := "Each line or unit is out for the whole horizon."
 	if n := len(r.Contingencies.Outages) - len(feasible); n > 0 {
-		caption += fmt.Sprintf(" Worse still, and not drawn: %s.", plural(n, "infeasible outage"))
+		caption += fmt.Sprintf(" Worse still, and not drawn: %s.", report.Plural(n, "infeasible outage"))
 	}
 	figure := func(measure, title, label string) figures {
 		effect := func(c Contingency) Difference { return c.effect(measure) }

@@ -5,6 +5,8 @@ package season
 import (
 	"slices"
 	"time"
+
+	"github.com/bidsim/bidsim/internal/numeric"
 )
 
 // TrendLevel is the wavelet level of the trend, which keeps swings slower than
@@ -29,7 +31,7 @@ type Trend struct {
 // [TrendLevel], and reads the future from the continuation. An empty x has the
 // trend 0.
 func NewTrend(x []float64) Trend {
-	anchor := median(x[max(len(x)-anchorDays, 0):])
+	anchor := numeric.Median(x[max(len(x)-anchorDays, 0):])
 	padded := slices.Concat(x, slices.Repeat([]float64{anchor}, paddingDays))
 	smooth := Approximation(padded, TrendLevel)
 	return Trend{Past: smooth[:len(x):len(x)], Future: smooth[len(x):]}
@@ -80,12 +82,4 @@ func mean(x []float64) float64 {
 		sum += v
 	}
 	return sum / float64(len(x))
-}
-
-func median(x []float64) float64 {
-	if len(x) == 0 {
-		return 0
-	}
-	sorted := slices.Sorted(slices.Values(x))
-	return (sorted[(len(x)-1)/2] + sorted[len(x)/2]) / 2
 }
