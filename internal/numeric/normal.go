@@ -60,10 +60,28 @@ func NewTable(quantile func(p float64) float64, cells int) *Table {
 
 // At returns the quantile at NormalCDF(score).
 func (t *Table) At(score float64) float64 {
+	if x, ok := t.interpolate(score); ok {
+		return x
+	}
+	return t.quantile(inside(NormalCDF(score)))
+}
+
+// Apply replaces each score by At(score), and spares the calls.
+func (t *Table) Apply(scores []float64) {
+	for i, score := range scores {
+		x, ok := t.interpolate(score)
+		if !ok {
+			x = t.At(score)
+		}
+		scores[i] = x
+	}
+}
+
+func (t *Table) interpolate(score float64) (x float64, ok bool) {
 	place := (score + tableReach) * t.perScore
 	if cell := int(place); place >= 0 && cell < len(t.nodes)-1 {
 		low := t.nodes[cell]
-		return low + (place-float64(cell))*(t.nodes[cell+1]-low)
+		return low + (place-float64(cell))*(t.nodes[cell+1]-low), true
 	}
-	return t.quantile(inside(NormalCDF(score)))
+	return 0, false
 }

@@ -12,14 +12,19 @@ import (
 )
 
 func TestExp(t *testing.T) {
+	exp := func(x float64) float64 {
+		values := []float64{x}
+		Exp(values)
+		return values[0]
+	}
 	rng := rand.New(rand.NewPCG(1, 1))
 	for i := range 100000 {
 		x := rng.NormFloat64() * []float64{0.01, 3, 150}[i%3]
-		if got, want := Exp(x), math.Exp(x); math.Abs(got/want-1) > 5e-16*(1+math.Abs(x)) {
-			t.Fatalf("Exp(%v) = %v, want %v", x, got, want)
+		if got, want := exp(x), math.Exp(x); math.Abs(got/want-1) > 5e-16*(1+math.Abs(x)) {
+			t.Fatalf("exp(%v) = %v, want %v", x, got, want)
 		}
 	}
-	if Exp(0) != 1 || Exp(-1e4) != 0 || !math.IsInf(Exp(1e4), 1) || !math.IsNaN(Exp(math.NaN())) {
+	if exp(0) != 1 || exp(-1e4) != 0 || !math.IsInf(exp(1e4), 1) || !math.IsNaN(exp(math.NaN())) {
 		t.Error("a special case differs from math.Exp")
 	}
 }

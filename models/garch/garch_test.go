@@ -163,6 +163,7 @@ func TestSamplerAgreesWithTheFilter(t *testing.T) {
 	for _, name := range []string{"default", "log changes", "load and varying shapes"} {
 		m := mustFit(t, h, 400, variants()[name])
 		s, path := m.Sampler(3).(*sampler), models.NewPath(3)
+		s.short = nil // it keeps no state to look at
 		s.Sample(rand.New(rand.NewPCG(4, 0)), path)
 		floats.Scale(m.hours.PeakLoad(), path.Load)
 		moved, err := m.After(&models.History{Start: h.Start, PerDay: 24, Price: slices.Concat(h.Price, path.Price), Load: slices.Concat(h.Load, path.Load)})

@@ -35,29 +35,27 @@ func (m *Model) plan(ahead int) dayPlan {
 
 func (m *Model) loadWeights() []float64 { return m.params.b[m.layout.regressors-m.options.LoadTerms:] }
 
-// A drawnDay holds a day's mean price and load, and the bits that pick its shape.
-type drawnDay struct {
-	price, load float64
-	bits        uint64
-}
-
 type sampler struct {
 	*Model
 	intraday *intraday.Sampler
 	days     []dayPlan
-	drawn    []drawnDay
+	// By day, shocks holds normal scores and then draws, and prices levels and then prices.
+	shocks, prices []float64
 	// y, e, square, h and loads hold the state and then the path.
 	y, e, square, h, loads []float64
 	// draws is nil when the law changes daily.
 	draws   *numeric.Table
 	changes bool
+	// short, unless nil, stands in for simulateLevels.
+	short *shortRecursion
 }
 
 // Sampler implements [models.Generator].
 func (m *Model) Sampler(days int) models.Sampler {
 	extend := func(past []float64) []float64 { return append(past[:len(past):len(past)], make([]float64, days)...) }
 	s := &sampler{
-		Model: m, intraday: m.hours.Sampler(days), days: make([]dayPlan, days), drawn: make([]drawnDay, days),
+		Model: m, intraday: m.hours.Sampler(days), days: make([]dayPlan, days),
+		shocks: make([]float64, days), prices: make([]float64, days),
 		y: extend(m.now.y), e: extend(m.now.e), square: extend(m.now.square), h: extend(m.now.h), loads: extend(m.now.loads),
 		changes: m.options.Transform == "log-change",
 	}
@@ -65,31 +63,47 @@ func (m *Model) Sampler(days int) models.Sampler {
 		s.days[day] = m.plan(day)
 	}
 	if m.table != nil {
-		s.draws = m.table()
+		s.draws, s.short = m.table(), m.shortRecursion()
 	}
 	return s
 }
 
-// Sample implements [models.Sampler].
+// Sample implements [models.Sampler]. Each step covers all the days before the next
+// starts, so that the processor can work on several days at once.
 func (s *sampler) Sample(rng *rand.Rand, path *models.Path) (boundedDays int) {
+	for day := range s.shocks {
+		s.shocks[day] = rng.NormFloat64()
+		s.intraday.Draw(day, s.shocks[day], rng)
+	}
+	if s.draws != nil {
+		s.draws.Apply(s.shocks)
+	}
+	loads := s.intraday.Loads()
+	if s.short != nil {
+		boundedDays = s.short.simulate(s.days, s.shocks, s.prices)
+	} else {
+		boundedDays = s.simulateLevels(loads)
+	}
+	s.scale.toPrices(s.prices)
+	s.intraday.Fill(path, s.prices, loads)
+	return boundedDays
+}
+
+func (s *sampler) simulateLevels(loads []float64) (boundedDays int) {
 	p, now := &s.params, &s.now
 	y, e, square, h := s.y, s.e, s.square, s.h
 	pad, loadWeights, drivers, changed := len(now.y), s.loadWeights(), now.drivers, 0.0
 	for day, plan := range s.days {
 		t := pad + day
-		score := rng.NormFloat64()
-		load := s.intraday.Load(day, score, rng)
 		mean := plan.calendar + lagged(p.phi, y, t) + lagged(p.theta, e, t)
 		if len(loadWeights) > 0 {
-			s.loads[len(now.loads)+day] = load * load
+			s.loads[len(now.loads)+day] = loads[day] * loads[day]
 			mean += lagged(loadWeights, s.loads, len(now.loads)+day+1)
 		}
 		h[t] = numeric.Clamp(p.variance(square, h, t), 0, now.maxVariance)
-		var z float64
-		if s.draws != nil {
-			z = s.draws.At(score)
-		} else {
-			z = s.varyingShock(&drivers, day, score)
+		z := s.shocks[day]
+		if s.draws == nil {
+			z = s.varyingShock(&drivers, day, z)
 		}
 		offset := plan.offset + changed
 		level := offset + mean + s.drift + math.Sqrt(h[t])*z
@@ -104,10 +118,7 @@ func (s *sampler) Sample(rng *rand.Rand, path *models.Path) (boundedDays int) {
 		if s.changes {
 			changed += y[t]
 		}
-		s.drawn[day] = drawnDay{price: s.scale.price(level), load: load, bits: rng.Uint64()}
-	}
-	for day, d := range s.drawn {
-		s.intraday.Shape(path, day, d.price, d.load, d.bits)
+		s.prices[day] = level
 	}
 	return boundedDays
 }

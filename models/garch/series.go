@@ -36,14 +36,21 @@ func (s *scale) level(price float64) float64 {
 }
 
 func (s *scale) price(level float64) float64 {
-	switch {
-	case s.asinh:
-		grown := numeric.Exp(level)
-		return s.centre + s.width/2*(grown-1/grown)
-	case s.log:
-		return numeric.Exp(level)
+	values := [1]float64{level}
+	s.toPrices(values[:])
+	return values[0]
+}
+
+// toPrices replaces levels by their prices.
+func (s *scale) toPrices(levels []float64) {
+	if s.asinh || s.log {
+		numeric.Exp(levels)
 	}
-	return level
+	if s.asinh {
+		for i, grown := range levels {
+			levels[i] = s.centre + s.width/2*(grown-1/grown)
+		}
+	}
 }
 
 func (s *scale) levels(daily *models.History) ([]float64, error) {

@@ -15,6 +15,8 @@ type sampler struct {
 	*Model
 	draws *draws
 	loads *intraday.Sampler
+	// means holds each day's mean price, before any stress.
+	means []float64
 	// usual holds each hour's weekday mean and base mean, for the first 7 days.
 	usual [7][hours]float64
 	// stress is nil without a stress.
@@ -29,7 +31,7 @@ type sampler struct {
 
 // Sampler implements [models.Generator].
 func (m *Model) Sampler(days int) models.Sampler {
-	s := &sampler{Model: m, draws: m.draws(), loads: m.load.Sampler(days)}
+	s := &sampler{Model: m, draws: m.draws(), loads: m.load.Sampler(days), means: make([]float64, days)}
 	for day := range s.usual {
 		for hour, fit := range m.hours {
 			s.usual[day][hour] = fit.Weekdays.On(m.Start().Weekday(), day) + fit.BaseMean
@@ -69,7 +71,8 @@ func (s *sampler) Sample(rng *rand.Rand, path *models.Path) (boundedDays int) {
 		if s.load.Correlation() != 0 {
 			score = s.draws.score(shock)
 		}
-		s.loads.FillLoad(path, day, sum/hours, s.loads.Load(day, score, rng), rng)
+		s.means[day] = sum / hours
+		s.loads.Draw(day, score, rng)
 		if s.stress != nil {
 			s.stress.advance(day, k, running, bits)
 			bounded = s.stress.prices(prices, &s.spikes[up])
@@ -78,6 +81,7 @@ func (s *sampler) Sample(rng *rand.Rand, path *models.Path) (boundedDays int) {
 			boundedDays++
 		}
 	}
+	s.loads.FillLoad(path, s.means, s.loads.Loads())
 	return boundedDays
 }
 

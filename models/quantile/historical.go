@@ -85,13 +85,14 @@ type historicalSampler struct {
 
 func (s *historicalSampler) Sample(rng *rand.Rand, path *models.Path) (boundedDays int) {
 	i, shift := rng.IntN(len(s.scores)), 0.0
-	for day := range s.days {
+	for day := range s.means {
 		// Changes start afresh on going round, or the window's drift would add up.
 		if s.changes && (day == 0 || i == 0) {
 			shift = s.prices[len(s.prices)-1] - s.prices[i]
 		}
-		boundedDays += s.fill(path, day, s.prices[i+1]+shift, s.scores[i], rng)
+		boundedDays += s.set(day, s.prices[i+1]+shift, s.scores[i], rng)
 		i = (i + 1) % len(s.scores)
 	}
+	s.fill(path)
 	return boundedDays
 }

@@ -203,11 +203,12 @@ type kernelSampler struct {
 
 func (s *kernelSampler) Sample(rng *rand.Rand, path *models.Path) (boundedDays int) {
 	adjusted := s.last
-	for day := range s.days {
+	for day := range s.means {
 		score := rng.NormFloat64()
 		// An unbounded price may lead the next day: the surface clamps it anyway.
 		adjusted = s.model.step(adjusted, score)
-		boundedDays += s.fill(path, day, adjusted, score, rng)
+		boundedDays += s.set(day, adjusted, score, rng)
 	}
+	s.fill(path)
 	return boundedDays
 }

@@ -120,20 +120,22 @@ type calendar struct {
 	window *window
 	hours  *intraday.Sampler
 	first  time.Weekday
-	days   int
+	// means holds each day's mean price.
+	means []float64
 }
 
 func (w *window) calendar(days int) calendar {
-	return calendar{window: w, hours: w.hours.Sampler(days), first: w.Start().Weekday(), days: days}
+	return calendar{window: w, hours: w.hours.Sampler(days), first: w.Start().Weekday(), means: make([]float64, days)}
 }
 
-// fill sets one day of path, from its adjusted price and the normal score of its
+// set takes one day of the path, from its adjusted price and the normal score of its
 // shock. It returns 1 if the price met a bound.
-func (c calendar) fill(path *models.Path, day int, adjusted, score float64, rng *rand.Rand) int {
+func (c calendar) set(day int, adjusted, score float64, rng *rand.Rand) int {
 	price, bounded := c.window.price(adjusted, (c.first+time.Weekday(day))%7)
-	c.hours.Fill(path, day, price, c.hours.Load(day, score, rng), rng)
-	if bounded {
-		return 1
-	}
-	return 0
+	c.means[day] = price
+	c.hours.Draw(day, score, rng)
+	return numeric.Indicator(bounded)
 }
+
+// fill sets the path's hours, once every day is set.
+func (c calendar) fill(path *models.Path) { c.hours.Fill(path, c.means, c.hours.Loads()) }

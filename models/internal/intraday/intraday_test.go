@@ -30,8 +30,9 @@ func mustFit(t *testing.T, h *models.History, priceShocks []float64) *Model {
 func pathAt(m *Model, days int, price float64, seed uint64) *models.Path {
 	s, path, rng := m.Sampler(days), models.NewPath(days), rand.New(rand.NewPCG(seed, 0))
 	for day := range days {
-		s.Fill(path, day, price, s.Load(day, rng.NormFloat64(), rng), rng)
+		s.Draw(day, rng.NormFloat64(), rng)
 	}
+	s.Fill(path, slices.Repeat([]float64{price}, days), s.Loads())
 	return path
 }
 
@@ -82,7 +83,8 @@ func TestLoadFollowsItsHistoryAndThePriceShock(t *testing.T) {
 	s, scores, loads := m.Sampler(1), make([]float64, 5000), make([]float64, 5000)
 	for i := range scores {
 		scores[i] = rng.NormFloat64()
-		loads[i] = s.Load(0, scores[i], rng)
+		s.Draw(0, scores[i], rng)
+		loads[i] = s.Loads()[0]
 	}
 	if got := stat.Correlation(scores, loads, nil); math.Abs(got-0.6) > 0.06 {
 		t.Errorf("load and price shocks have correlation %v, want 0.6", got)

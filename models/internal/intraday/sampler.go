@@ -3,6 +3,7 @@ package intraday
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 
 	"github.com/bidsim/bidsim/internal/numeric"
 	"github.com/bidsim/bidsim/internal/season"
@@ -12,19 +13,23 @@ import (
 // maxStretch limits how far a shape grows to suit a dearer day.
 const maxStretch = 3
 
-// A Sampler serves one goroutine. For each day of a path, in order from day 0,
-// call Load and then either Fill or FillLoad. How many random numbers they take
-// does not depend on prices.
+// A Sampler serves one goroutine. For a path, call Draw for each day, then Loads,
+// and then either Fill or FillLoad.
 type Sampler struct {
-	model *Model
-	days  []dayPlan
-	// logLoad holds the history's last week and then the path.
-	logLoad []float64
-	shocks  *numeric.Table
+	model  *Model
+	days   []dayPlan
+	shocks *numeric.Table
 	// own is the weight of the part of a load shock that price does not explain.
 	own float64
-	// spell is the swing model's for the next day, and firstSpell for day 0.
-	spell, firstSpell float64
+	// firstSpell is the swing model's for day 0.
+	firstSpell float64
+
+	// These are by day. scores holds those of the load shocks, and bits picks donors.
+	scores, loads, widenings []float64
+	bits                     []uint64
+	donors                   []*donor
+	// logLoad holds the history's last week and then the path.
+	logLoad []float64
 }
 
 type dayPlan struct {
@@ -36,7 +41,10 @@ type dayPlan struct {
 
 // Sampler returns a sampler for paths of the given number of days.
 func (m *Model) Sampler(days int) *Sampler {
-	s := &Sampler{model: m, days: make([]dayPlan, days)}
+	s := &Sampler{
+		model: m, days: make([]dayPlan, days), bits: make([]uint64, days), donors: make([]*donor, days),
+		scores: make([]float64, days), loads: slices.Repeat([]float64{season.TypicalMeanLoad}, days), widenings: make([]float64, days),
+	}
 	s.firstSpell = m.pools().spells[m.daily.Days()]
 	start := m.Start()
 	first := numeric.DayNumber(start)
@@ -76,76 +84,69 @@ func (m *Model) NextLoad(score float64) float64 {
 	return math.Exp(m.load.next((*[loadLags]float64)(m.lastWeek()), rest))
 }
 
-// Load draws a day's mean load, as a share of the peak. priceScore is the
-// standard normal score of that day's price shock. Without load in the history
-// it returns season.TypicalMeanLoad.
-func (s *Sampler) Load(day int, priceScore float64, rng *rand.Rand) float64 {
+// Draw takes a day's random numbers, whose count does not depend on prices.
+// priceScore is the standard normal score of that day's price shock.
+func (s *Sampler) Draw(day int, priceScore float64, rng *rand.Rand) {
+	if m := s.model.load; m != nil {
+		s.scores[day] = m.correlation*priceScore + s.own*rng.NormFloat64()
+	}
+	s.bits[day] = rng.Uint64()
+}
+
+// Loads returns each day's mean load, as a share of the peak; without load in the
+// history, the typical one. The next path overwrites it.
+func (s *Sampler) Loads() []float64 {
 	m := s.model.load
 	if m == nil {
-		return season.TypicalMeanLoad
+		return s.loads
 	}
-	shock := s.shocks.At(m.correlation*priceScore + s.own*rng.NormFloat64())
-	y := m.next((*[loadLags]float64)(s.logLoad[day:]), s.days[day].intercept+shock)
-	s.logLoad[loadLags+day] = y
-	return numeric.Exp(y)
+	s.shocks.Apply(s.scores)
+	for day, shock := range s.scores {
+		y := m.next((*[loadLags]float64)(s.logLoad[day:]), s.days[day].intercept+shock)
+		s.logLoad[loadLags+day], s.loads[day] = y, y
+	}
+	numeric.Exp(s.loads)
+	return s.loads
 }
 
-// Fill sets a day's hourly prices, hourly loads and ShapeDay, around its mean
-// price and the mean load that Load returned.
-func (s *Sampler) Fill(path *models.Path, day int, price, load float64, rng *rand.Rand) {
-	s.Shape(path, day, price, load, rng.Uint64())
-}
-
-// Shape is Fill with its random bits already drawn. A path is quicker made by
-// simulating all its days and then shaping them, in order.
-func (s *Sampler) Shape(path *models.Path, day int, price, load float64, bits uint64) {
-	if day == 0 {
-		s.spell = s.firstSpell
+// Fill sets a path's hourly prices, hourly loads and ShapeDay, around its days' mean
+// prices and the loads that Loads returned.
+func (s *Sampler) Fill(path *models.Path, prices, loads []float64) {
+	s.FillLoad(path, prices, loads)
+	spell := s.firstSpell
+	for day, d := range s.donors {
+		s.widenings[day], spell = spell, s.model.swings.next(spell, d.surprise)
 	}
-	widening := numeric.Exp(s.spell)
-	d := s.lend(path, day, price, load, bits)
-	bySize := numeric.Clamp(s.model.size(price)*d.perSize, 0, maxStretch)
-	stretch := bySize
-	if !d.spike {
-		stretch *= widening * d.perSpell
+	numeric.Exp(s.widenings)
+	for day, d := range s.donors {
+		price := prices[day]
+		bySize := numeric.Clamp(s.model.size(price)*d.perSize, 0, maxStretch)
+		stretch := bySize
+		if !d.spike {
+			stretch *= s.widenings[day] * d.perSpell
+		}
+		// A wide spell must not sink a spiky day's other hours below any in the pool.
+		if room := price - s.days[day].pool.floor; stretch*d.dip > room && stretch > bySize {
+			stretch = numeric.Clamp(room/d.dip, bySize, stretch)
+		}
+		rescale(hoursOf(path.Price, day), d.price, stretch, price-stretch*d.meanPrice)
 	}
-	// A wide spell must not sink a spiky day's other hours below any in the pool.
-	if room := price - s.days[day].pool.floor; stretch*d.dip > room && stretch > bySize {
-		stretch = numeric.Clamp(room/d.dip, bySize, stretch)
-	}
-	s.spell = s.model.swings.next(s.spell, d.surprise)
-	rescale(hoursOf(path.Price, day), d.price, stretch, price-stretch*d.meanPrice)
 }
 
 // FillLoad is Fill for a model that makes its own hourly prices.
-func (s *Sampler) FillLoad(path *models.Path, day int, price, load float64, rng *rand.Rand) {
-	s.lend(path, day, price, load, rng.Uint64())
-}
-
-func (s *Sampler) lend(path *models.Path, day int, price, load float64, bits uint64) *donor {
-	plan := &s.days[day]
-	d := plan.pool.draw(price, bits)
-	path.ShapeDay[day] = d.day
-	if d.load == nil {
-		*hoursOf(path.Load, day) = *plan.typical
-	} else {
-		rescale(hoursOf(path.Load, day), d.load, load*d.perLoad, 0)
+func (s *Sampler) FillLoad(path *models.Path, prices, loads []float64) {
+	for day, price := range prices {
+		s.donors[day] = s.days[day].pool.draw(price, s.bits[day])
 	}
-	return d
+	for day, d := range s.donors {
+		if path.ShapeDay[day] = d.day; d.load == nil {
+			*hoursOf(path.Load, day) = *s.days[day].typical
+		} else {
+			rescale(hoursOf(path.Load, day), d.load, loads[day]*d.perLoad, 0)
+		}
+	}
 }
 
 func hoursOf(values []float64, day int) *[models.HoursPerDay]float64 {
 	return (*[models.HoursPerDay]float64)(values[day*models.HoursPerDay:])
-}
-
-// rescale is unrolled because it is where a path's time goes.
-func rescale(to, from *[models.HoursPerDay]float64, scale, shift float64) {
-	for i := 0; i <= models.HoursPerDay-6; i += 6 {
-		to[i] = shift + scale*from[i]
-		to[i+1] = shift + scale*from[i+1]
-		to[i+2] = shift + scale*from[i+2]
-		to[i+3] = shift + scale*from[i+3]
-		to[i+4] = shift + scale*from[i+4]
-		to[i+5] = shift + scale*from[i+5]
-	}
 }
