@@ -41,7 +41,7 @@ func reportCases(prices string) map[string]reportCase {
 			"The decision is to hold", "Output, MW"},
 		"schedule": {"optimize " + markupStudy + " --hours 24 --decide schedule", []string{"What the decision", "Chance of", "CVaR of the optimised", "Self-schedule", "Hub price"},
 			"<script>", "Output, MW"},
-		"compare": {"compare " + markupStudy + " --sweep contract.1.mw=0:140:20 --hours 24", []string{"Change in the objective", "Profit against risk", "Chance of", "CVaR at each", "Hub price"},
+		"compare": {"compare " + markupStudy + " --sweep contract.1.mw=0:140:20", []string{"Change in the objective", "Profit against risk", "Chance of", "CVaR at each", "Hub price"},
 			"The best is", "contract.1.mw=20"},
 		"stress": {"stress " + markupStudy, []string{"Change in CVaR", "Change in the mean", "Chance of", "Change in unserved", "Change in consumer"},
 			"load_scale = 1.6", "<img src=x.png>"},
@@ -108,6 +108,8 @@ type view struct {
 	Text, Drawings string
 	// Active counts the elements that could run or fetch something.
 	Active int
+	// Clipped counts the tables that have to be scrolled sideways.
+	Clipped int
 	// Overflow is how far the page is wider than the window, and SmallestType the
 	// size of the smallest lettering in a chart, both in pixels.
 	Overflow, SmallestType float64
@@ -123,6 +125,7 @@ const describePage = `(() => {
 		Text: document.body.innerText,
 		Drawings: lettering.map(e => e.textContent).join("\n"),
 		Active: document.querySelectorAll("script, img, image, iframe, object, [onload], [onerror]").length,
+		Clipped: all(".scroll").filter(e => e.scrollWidth > e.clientWidth).length,
 		Overflow: document.documentElement.scrollWidth - document.documentElement.clientWidth,
 		SmallestType: Math.min(99, ...lettering.map(e => parseFloat(getComputedStyle(e).fontSize) * Math.hypot(e.getScreenCTM().a, e.getScreenCTM().b))),
 	};
@@ -188,6 +191,9 @@ func TestReportsInABrowser(t *testing.T) {
 				}
 				if !strings.Contains(v.Text, c.inText) || !strings.Contains(v.Text, "bidsim "+c.command) || strings.Contains(v.Text, "NaN") {
 					t.Errorf("%d px: want %q, the command and no NaN in:\n%s", width, c.inText, v.Text)
+				}
+				if width == desktop && v.Clipped > 0 {
+					t.Errorf("%d px: %d tables are cut off", width, v.Clipped)
 				}
 				if !strings.Contains(v.Drawings, c.inDrawings) {
 					t.Errorf("%d px: no %q in the charts:\n%s", width, c.inDrawings, v.Drawings)
