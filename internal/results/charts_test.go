@@ -160,3 +160,13 @@ func BenchmarkReport(b *testing.B) {
 		})
 	}
 }
+
+func TestAFrontierPointIsBeatenOnlyByASaferAndRicherOne(t *testing.T) {
+	points := []FrontierPoint{{CVaR: 1, MeanLoss: -10}, {CVaR: 3, MeanLoss: -11}, {CVaR: 4, MeanLoss: -13}, {CVaR: 5, MeanLoss: -13}, {CVaR: 6, MeanLoss: -12.5}}
+	markBeaten(points, FrontierPoint{CVaR: 2, MeanLoss: -12})
+	for i, want := range []bool{false, true, false, false, true} {
+		if points[i].Beaten != want {
+			t.Errorf("point %d: beaten is %v", i+1, points[i].Beaten)
+		}
+	}
+}

@@ -3,6 +3,7 @@ package results
 import (
 	"context"
 	"errors"
+	"math"
 	"slices"
 
 	"github.com/bidsim/bidsim/grid/market"
@@ -95,6 +96,8 @@ type FrontierPoint struct {
 	CVaR       float64   `json:"cvar"`
 	ContractMW []float64 `json:"contract_mw"`
 	Training   *Training `json:"training"`
+	// Beaten is true if the decision or another point earns more with no more CVaR.
+	Beaten bool `json:"beaten"`
 }
 
 // NewOptimization records a decision, which Judge then scores.
@@ -232,7 +235,23 @@ func (r *Optimization) judgeFrontier(ctx context.Context, t Trial, frontier []*o
 		}
 		r.Frontier = append(r.Frontier, point)
 	}
+	markBeaten(r.Frontier, r.Optimized.point())
 	return nil
+}
+
+func (s *Strategy) point() FrontierPoint {
+	return FrontierPoint{MeanLoss: float64(s.MeanLoss), CVaR: float64(s.CVaR)}
+}
+
+// markBeaten finds the points whose extra risk did not pay when they were judged.
+func markBeaten(points []FrontierPoint, others ...FrontierPoint) {
+	rivals := slices.Concat(points, others)
+	for i, p := range points {
+		rounding := 1e-9 * max(math.Abs(p.MeanLoss), math.Abs(p.CVaR))
+		points[i].Beaten = slices.ContainsFunc(rivals, func(rival FrontierPoint) bool {
+			return rival.CVaR <= p.CVaR+rounding && rival.MeanLoss < p.MeanLoss-rounding
+		})
+	}
 }
 
 // Interrupt drops a half-finished judgement, and marks the result so.

@@ -1,6 +1,7 @@
 package results
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -41,12 +42,27 @@ func (r *Optimization) frontierFigure() figures {
 		return nil
 	}
 	c := chart.New(r.Goal.tradeOffAxes(r.unit()))
-	cvar, profit := column(r.Frontier, func(p FrontierPoint) float64 { return p.CVaR }), column(r.Frontier, func(p FrontierPoint) float64 { return -p.MeanLoss })
-	c.Line(chart.Pen{Name: "Frontier", Colour: chart.Blue}, cvar, profit)
-	c.Dots(chart.Pen{Colour: chart.Blue, Thin: true}, cvar, profit)
+	points := append(slices.Clone(r.Frontier), r.Optimized.point())
+	markBeaten(points)
+	slices.SortFunc(points, func(a, b FrontierPoint) int { return cmp.Compare(a.CVaR, b.CVaR) })
+	var frontier, beaten series
+	for _, p := range points {
+		if p.Beaten {
+			beaten.add(p.CVaR, -p.MeanLoss)
+		} else {
+			frontier.add(p.CVaR, -p.MeanLoss)
+		}
+	}
+	c.Dots(chart.Pen{Name: "Beaten when judged", Colour: chart.Grey, Thin: true}, beaten.x, beaten.y)
+	c.Line(chart.Pen{Name: "Frontier", Colour: chart.Blue}, frontier.x, frontier.y)
+	c.Dots(chart.Pen{Colour: chart.Blue, Thin: true}, frontier.x, frontier.y)
 	r.Baseline.mark(c, chart.Pen{Name: r.Baseline.Name, Colour: chart.Ink})
 	r.Optimized.mark(c, chart.Pen{Name: r.Optimized.Name, Colour: chart.Orange})
-	return c.Figure("Frontier of profit and risk", "The most mean profit that was found for each CVaR. Up and to the left is better.")
+	caption := "The most mean profit that was found for each CVaR. Up and to the left is better."
+	if beaten.x != nil {
+		caption += " Grey points were the best for their risk in training, but a safer choice earned more when they were judged."
+	}
+	return c.Figure("Frontier of profit and risk", caption)
 }
 
 func (g Goal) tradeOffAxes(unit priceUnit) (x, y chart.Axis) {

@@ -219,7 +219,7 @@ func (r *Optimization) monitorTable() *report.Table {
 
 func (r *Optimization) frontierTable() *report.Table {
 	s := r.Baseline.scale()
-	t := &report.Table{Title: "Frontier: the most mean profit for each CVaR", Header: []string{"", "CVaR " + report.Level(r.Goal.Level), "Mean profit", "Hedges, MW"}, TextColumns: []int{3},
+	t := &report.Table{Title: "Frontier: the most mean profit for each CVaR", Header: []string{"", "CVaR " + report.Level(r.Goal.Level), "Mean profit", "Hedges, MW", ""}, TextColumns: []int{3, 4},
 		Note: "Each point is chosen on the training scenarios and judged like the decision. A contract struck at fair value earns nothing on average, so along it the frontier is flat but for sampling error."}
 	for i, p := range r.Frontier {
 		var volumes []string
@@ -228,7 +228,11 @@ func (r *Optimization) frontierTable() *report.Table {
 				volumes = append(volumes, report.Fixed(mw, 1))
 			}
 		}
-		t.Add(fmt.Sprint(i+1), s.of(number(p.CVaR)), s.of(number(-p.MeanLoss)), strings.Join(volumes, "  "))
+		verdict := ""
+		if p.Beaten {
+			verdict = "a safer choice earns more"
+		}
+		t.Add(fmt.Sprint(i+1), s.of(number(p.CVaR)), s.of(number(-p.MeanLoss)), strings.Join(volumes, "  "), verdict)
 	}
 	return t
 }
