@@ -35,6 +35,7 @@ func TestSummariesKeepTheirFields(t *testing.T) {
 // These results do not record their command. Each list in their samples is cut to
 // its first item.
 func TestOtherResultsKeepTheirFields(t *testing.T) {
+	highstest.Library(t)
 	prices := hourlyPriceFile(t, 400)
 	for name, args := range map[string][]string{
 		"backtest":  {"backtest", prices, "--model", "kernel-pot,historical", "--horizon-days", "1", "--buy-mw", "10", "--retail-price", "45"},
