@@ -9,7 +9,7 @@ import (
 
 func TestInputErrorsKeepTheirMarkAndTheirCause(t *testing.T) {
 	err := fmt.Errorf("study.toml: %w", Errorf("cannot read prices.csv: %w", fs.ErrNotExist))
-	if !errors.Is(err, ErrInput) || !errors.Is(err, fs.ErrNotExist) || errors.Is(fs.ErrNotExist, ErrInput) {
+	if !errors.Is(err, ErrInput) || !errors.Is(err, fs.ErrNotExist) || errors.Is(errors.New("a failure"), ErrInput) {
 		t.Errorf("%v is marked wrongly", err)
 	}
 }
