@@ -5,12 +5,11 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"io/fs"
-	"os"
 	"time"
 
 	"github.com/bidsim/bidsim/internal/catalog"
 	"github.com/bidsim/bidsim/internal/invalid"
+	"github.com/bidsim/bidsim/internal/table"
 	"github.com/bidsim/bidsim/models"
 )
 
@@ -73,10 +72,8 @@ func compactModel(f *catalog.Fitted) ([]byte, error) {
 
 // ReadModel reads and checks a model file.
 func ReadModel(path string) (*catalog.Fitted, error) {
-	text, err := os.ReadFile(path)
-	if cause, ok := errors.AsType[*fs.PathError](err); ok {
-		return nil, invalid.Errorf("cannot read the model file %s: %w", path, cause.Err)
-	} else if err != nil {
+	text, err := table.ReadText(path)
+	if err != nil {
 		return nil, err
 	}
 	fitted, err := parseModel(text)
@@ -87,10 +84,6 @@ func ReadModel(path string) (*catalog.Fitted, error) {
 }
 
 func parseModel(text []byte) (*catalog.Fitted, error) {
-	text, err := asUTF8(text)
-	if err != nil {
-		return nil, err
-	}
 	var header modelHeader
 	if err := json.Unmarshal(text, &header); err != nil {
 		return nil, fmt.Errorf("this is not a whole model file: %w", explainJSON(text, err))

@@ -8,10 +8,6 @@ import (
 	"maps"
 	"regexp"
 	"slices"
-
-	"golang.org/x/text/encoding"
-	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/transform"
 )
 
 // brokenNumber matches a number, or a closing bracket, at the start of a line.
@@ -23,12 +19,6 @@ func indentObjects(compact []byte) []byte {
 	var indented bytes.Buffer
 	_ = json.Indent(&indented, compact, "", "  ") // the text is json.Marshal's own
 	return append(brokenNumber.ReplaceAll(indented.Bytes(), []byte("$1")), '\n')
-}
-
-// asUTF8 undoes the byte order mark, or the UTF-16, of some editors and shells.
-func asUTF8(text []byte) ([]byte, error) {
-	text, _, err := transform.Bytes(unicode.BOMOverride(encoding.Nop.NewDecoder()), text)
-	return text, err
 }
 
 // explainJSON puts a decoding error in the file's terms instead of Go's.

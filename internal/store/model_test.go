@@ -127,7 +127,10 @@ func TestModelErrorsNameTheFileAndTheCause(t *testing.T) {
 	if _, err := ReadModel(path + "x"); !errors.Is(err, invalid.ErrInput) {
 		t.Errorf("a missing file gave %v", err)
 	}
-	if _, err := parseModel(append([]byte("\ufeff"), bytes.ReplaceAll(sample, []byte("\n"), []byte("\r\n"))...)); err != nil {
+	if err := os.WriteFile(path, append([]byte("\ufeff"), bytes.ReplaceAll(sample, []byte("\n"), []byte("\r\n"))...), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	if _, err := ReadModel(path); err != nil {
 		t.Errorf("a file saved by Notepad gave %v", err)
 	}
 }
