@@ -7,6 +7,7 @@ import (
 	"github.com/pelletier/go-toml/v2"
 
 	"github.com/bidsim/bidsim/internal/invalid"
+	"github.com/bidsim/bidsim/internal/numeric"
 	"github.com/bidsim/bidsim/models"
 )
 
@@ -57,11 +58,15 @@ func (s Spec) window(h *models.History, e entry) (first, end int, err error) {
 	return first, end, nil
 }
 
-// Window returns the fitted days of the whole history h, or of its daily means.
-func (f *Fitted) Window(h *models.History) *models.History {
-	return h.Slice(dayOf(f.From, h), dayOf(f.To, h)+1)
+// Place returns where the fitted days lie in the whole history h, or in its daily
+// means: from first up to, but without, end.
+func (f *Fitted) Place(h *models.History) (first, end int) {
+	return dayOf(f.From, h), dayOf(f.To, h) + 1
 }
 
+// Window returns those days of h.
+func (f *Fitted) Window(h *models.History) *models.History { return h.Slice(f.Place(h)) }
+
 func dayOf(date time.Time, h *models.History) int {
-	return int((date.Unix() - h.Start.Unix()) / (24 * 60 * 60))
+	return numeric.DayNumber(date) - numeric.DayNumber(h.Start)
 }

@@ -54,12 +54,12 @@ func Median(values []float64) float64 {
 // scaled to match a normal law's standard deviation. Where most values are the
 // same, so that this is nothing, it returns the standard deviation instead.
 func Spread(values []float64) (median, spread float64) {
-	median = NewSample(values).Quantile(0.5)
+	median = Median(values)
 	deviations := make([]float64, len(values))
 	for i, v := range values {
 		deviations[i] = math.Abs(v - median)
 	}
-	spread = 1.4826 * NewSample(deviations).Quantile(0.5)
+	spread = 1.4826 * Median(deviations)
 	if sd := stat.StdDev(values, nil); spread < 1e-6*sd {
 		return median, sd
 	}

@@ -58,9 +58,9 @@ func NewFit(ctx context.Context, fitted *catalog.Fitted, h *models.History, unit
 
 // forgottenDays warns of a day before the window that was far dearer than any in it.
 func forgottenDays(fitted *catalog.Fitted) []string {
-	window := fitted.Window(fitted.Daily)
-	before := fitted.Daily.Price[:int(fitted.From.Sub(fitted.Daily.Start).Hours()/24)]
-	least, most := slices.Min(window.Price), slices.Max(window.Price)
+	first, end := fitted.Place(fitted.Daily)
+	before, window := fitted.Daily.Price[:first], fitted.Daily.Price[first:end]
+	least, most := slices.Min(window), slices.Max(window)
 	if len(before) == 0 || slices.Max(before) <= most+(most-least)/2 {
 		return nil
 	}

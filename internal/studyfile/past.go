@@ -17,6 +17,6 @@ func (s *Study) Past() *models.History {
 	if s.history != nil {
 		h, _ = s.history.History() // it was good enough to fit
 	}
-	days := int(s.fitted.Model.Start().Sub(h.Start).Hours()) / models.HoursPerDay
-	return &models.History{Start: h.Start, PerDay: h.PerDay, Price: slices.Clone(h.Slice(0, min(days, h.Days())).Price)}
+	_, end := s.fitted.Place(h)
+	return &models.History{Start: h.Start, PerDay: h.PerDay, Price: slices.Clone(h.Slice(0, end).Price)}
 }

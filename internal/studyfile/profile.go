@@ -71,8 +71,6 @@ func toShares(series *prices.Series, path string, capacity float64, fullValue *f
 	low, high := slices.Min(series.Price), slices.Max(series.Price)
 	full := cmp.Or(valueOf(fullValue), capacity)
 	switch {
-	case series.Daily:
-		return invalid.Errorf("%s has one value a day: give an hourly profile", path)
 	case fullValue != nil:
 	case high <= 1+slack:
 		full = 1
