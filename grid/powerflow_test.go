@@ -11,6 +11,7 @@ import (
 
 	"github.com/bidsim/bidsim/cases/ieee30"
 	"github.com/bidsim/bidsim/grid"
+	"github.com/bidsim/bidsim/internal/expect"
 	"github.com/bidsim/bidsim/internal/refdata"
 )
 
@@ -58,7 +59,7 @@ func TestOutageFactorsMatchMATPOWER(t *testing.T) {
 
 // The twin solves for the angles with a dense matrix, shifts and taps included.
 func TestFlowsMatchBusAngles(t *testing.T) {
-	rapid.Check(t, func(rt *rapid.T) {
+	expect.Always(t, func(rt *rapid.T) {
 		buses := rapid.IntRange(3, 12).Draw(rt, "buses")
 		n := &grid.Network{BaseMVA: 100}
 		injection := make([]float64, buses)

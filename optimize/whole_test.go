@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"pgregory.net/rapid"
 
+	"github.com/bidsim/bidsim/internal/expect"
 	"github.com/bidsim/bidsim/internal/highs"
 	"github.com/bidsim/bidsim/models/evt"
 )
@@ -55,7 +56,7 @@ func wholeProgramme(t testing.TB, model *highs.Model, size int, loss affineLoss,
 }
 
 func TestScoresMatchSorting(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	expect.Always(t, func(t *rapid.T) {
 		losses := rapid.SliceOfN(rapid.SampledFrom([]float64{-9, -1, 0, 0.5, 2, 7, 100}), 1, 80).Draw(t, "losses")
 		g := Goal{RiskWeight: 0.3, Level: float64(rapid.IntRange(1, 99).Draw(t, "percent")) / 100}
 		var tail tailFinder

@@ -68,7 +68,7 @@ func bestDay(t *rapid.T, lib *highs.Library, u sim.Unit, before []bool, prices [
 
 func TestCommitmentEqualsAMixedIntegerProgramme(t *testing.T) {
 	lib := highstest.Library(t)
-	rapid.Check(t, func(rt *rapid.T) {
+	expect.Always(t, func(rt *rapid.T) {
 		u := plant("Bayside", 160, 400, 27.2)
 		u.Commitment = &sim.Commitment{
 			StartCost:  rapid.SampledFrom([]float64{0, 3000, 20000}).Draw(rt, "start cost"),

@@ -13,6 +13,8 @@ import (
 
 	"gonum.org/v1/plot"
 	"pgregory.net/rapid"
+
+	"github.com/bidsim/bidsim/internal/expect"
 )
 
 // texts parses an SVG, which must hold only drawing, and returns its lettering.
@@ -46,7 +48,7 @@ func texts(t rapid.TB, svg string) (all []string) {
 func TestAnyValuesCanBeDrawn(t *testing.T) {
 	value := rapid.OneOf(rapid.Float64Range(-1e100, 1e100), rapid.Float64Range(1e6, 1e6+1e-6), rapid.Float64Range(0, 1),
 		rapid.SampledFrom([]float64{0, 5, 5e-324, math.NaN(), math.Inf(1), math.Inf(-1)}))
-	rapid.Check(t, func(t *rapid.T) {
+	expect.Always(t, func(t *rapid.T) {
 		n := rapid.IntRange(1, 12).Draw(t, "n")
 		x, y := rapid.SliceOfN(value, n, n).Draw(t, "x"), rapid.SliceOfN(value, n, n).Draw(t, "y")
 		c, pen := New(For("x", x), rapid.SampledFrom([]Axis{{}, For("y", y), Percent("y"), Chance("y")}).Draw(t, "axis")), Pen{Name: "series"}
@@ -98,7 +100,7 @@ func ticksOf(a Axis, values ...float64) []plot.Tick {
 }
 
 func TestTicksStandWhereTheirLabelsSay(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	expect.Always(t, func(t *rapid.T) {
 		median, bulk := rapid.Float64Range(-1e6, 1e6).Draw(t, "median"), rapid.Float64Range(10, 1e5).Draw(t, "bulk")
 		low, high := median-bulk*rapid.Float64Range(0.5, 1e3).Draw(t, "below"), median+bulk*rapid.Float64Range(0.5, 1e3).Draw(t, "above")
 		a := Around("", median, bulk, high-low)

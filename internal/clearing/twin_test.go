@@ -27,6 +27,10 @@ type twinColumn struct {
 
 const tie, shed = -1, -2
 
+// hair breaks ties and gets past a step. A larger one can buy a dearer dispatch, or cross
+// a step that lies just ahead. HiGHS sees it only at its tightest tolerances.
+const hair = 1e-7
+
 func newTwin(lib *highs.Library, d Design) *twin {
 	t := &twin{model: lib.NewModel(), design: d, network: d.Grid.Flow.Network()}
 	t.listColumns()
@@ -156,5 +160,5 @@ func (t *twin) priceRange(bus int, price, load float64, out []bool) (low, high f
 		}
 		return answer.prices[bus]
 	}
-	return with(-1e-6), with(1e-6)
+	return with(-hair), with(hair)
 }

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"pgregory.net/rapid"
 
+	"github.com/bidsim/bidsim/internal/expect"
 	"github.com/bidsim/bidsim/internal/highs"
 	"github.com/bidsim/bidsim/internal/highs/highstest"
 )
@@ -46,7 +47,7 @@ func optimumOnHiGHS(t *rapid.T, lib *highs.Library, p *Problem) (float64, error)
 
 func TestSimplexMatchesHiGHS(t *testing.T) {
 	lib := highstest.Library(t)
-	rapid.Check(t, func(t *rapid.T) {
+	expect.Always(t, func(t *rapid.T) {
 		p := drawProblem(t)
 		want, wantErr := optimumOnHiGHS(t, lib, p)
 		var s Simplex
@@ -62,7 +63,7 @@ func TestSimplexMatchesHiGHS(t *testing.T) {
 
 // Within its ranges, the basis must give the same cost as a solve from nothing.
 func TestABasisHoldsOverItsRanges(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	expect.Always(t, func(t *rapid.T) {
 		p := drawProblem(t)
 		var s, fresh Simplex
 		if s.Optimize(p, Basis{}) != nil {
@@ -86,7 +87,7 @@ func TestABasisHoldsOverItsRanges(t *testing.T) {
 
 func TestIndexMatchesAScan(t *testing.T) {
 	edges := []float64{math.Inf(-1), -500, -1, 0, 0.5, 1, 30, 30.01, 30.02, 31, 32, 4095, 4096, 9000, math.Inf(1)}
-	rapid.Check(t, func(t *rapid.T) {
+	expect.Always(t, func(t *rapid.T) {
 		type rectangle struct{ x, y Range }
 		var stored []*rectangle
 		var index *Index[rectangle]

@@ -9,6 +9,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"pgregory.net/rapid"
+
+	"github.com/bidsim/bidsim/internal/expect"
 )
 
 func TestExp(t *testing.T) {
@@ -43,7 +45,7 @@ func TestTableFollowsItsQuantileFunction(t *testing.T) {
 }
 
 func TestSampleCDFInvertsQuantile(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	expect.Always(t, func(t *rapid.T) {
 		var values []float64
 		for _, v := range rapid.SliceOfNDistinct(rapid.IntRange(-99, 99), 2, 30, rapid.ID).Draw(t, "values") {
 			values = append(values, float64(v))

@@ -14,6 +14,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 	"pgregory.net/rapid"
 
+	"github.com/bidsim/bidsim/internal/expect"
 	"github.com/bidsim/bidsim/internal/invalid"
 	"github.com/bidsim/bidsim/internal/report"
 	"github.com/bidsim/bidsim/models"
@@ -110,7 +111,7 @@ func TestStatisticsMatchTheirClosedForms(t *testing.T) {
 }
 
 func TestMovingMedianMatchesSorting(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	expect.Always(t, func(t *rapid.T) {
 		x := rapid.SliceOfN(rapid.Float64Range(-3, 3), 1, 40).Draw(t, "x")
 		reach := rapid.IntRange(0, 50).Draw(t, "reach")
 		for i, got := range movingMedian(x, reach) {

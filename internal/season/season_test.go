@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"pgregory.net/rapid"
 
+	"github.com/bidsim/bidsim/internal/expect"
 	"github.com/bidsim/bidsim/internal/refdata"
 )
 
@@ -35,7 +36,7 @@ func TestApproximationKeepsACubicAndDropsAZigzag(t *testing.T) {
 }
 
 func TestTrendOfAConstantOfAnyLength(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	expect.Always(t, func(t *rapid.T) {
 		n, level := rapid.IntRange(1, 600).Draw(t, "n"), rapid.Float64Range(-500, 500).Draw(t, "level")
 		x := slices.Repeat([]float64{level}, n)
 		trend := NewTrend(x)

@@ -17,6 +17,7 @@ import (
 	"golang.org/x/text/encoding/unicode/utf32"
 	"pgregory.net/rapid"
 
+	"github.com/bidsim/bidsim/internal/expect"
 	"github.com/bidsim/bidsim/internal/invalid"
 )
 
@@ -166,7 +167,7 @@ func TestNeighboursSettleTheDecimalMark(t *testing.T) {
 }
 
 func TestQuickNumbersEqualStrconv(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	expect.Always(t, func(t *rapid.T) {
 		text := rapid.StringMatching(`-?[0-9]{0,12}(\.[0-9]{0,12})?`).Draw(t, "text")
 		want, err := strconv.ParseFloat(text, 64)
 		if got, ok := plain(text, '.'); ok != (err == nil) || math.Float64bits(got) != math.Float64bits(want) {

@@ -10,12 +10,13 @@ import (
 
 	"pgregory.net/rapid"
 
+	"github.com/bidsim/bidsim/internal/expect"
 	"github.com/bidsim/bidsim/internal/invalid"
 )
 
 func TestWhatIsWrittenReadsBackExactly(t *testing.T) {
 	dir := t.TempDir()
-	rapid.Check(t, func(t *rapid.T) {
+	expect.Always(t, func(t *rapid.T) {
 		path := filepath.Join(dir, rapid.SampledFrom([]string{"t.csv", "t.TSV", "t.csv.gz", "t.parquet"}).Draw(t, "name"))
 		losses := rapid.SliceOfN(rapid.Float64Range(-1e30, 1e30), 1, 10).Draw(t, "losses")
 		names := rapid.SliceOfN(rapid.StringMatching(`([-=+@'"é,;a1]([a ,;"\n\t]{0,3}z)?)?`), len(losses), len(losses)).Draw(t, "names")

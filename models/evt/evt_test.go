@@ -95,7 +95,7 @@ func TestCVaRIsTheMeanOfVaRBeyondTheLevel(t *testing.T) {
 }
 
 func TestEmpiricalCVaRMinimisesRockafellarUryasev(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	expect.Always(t, func(t *rapid.T) {
 		var sorted []float64
 		for _, v := range rapid.SliceOfN(rapid.IntRange(-5, 5), 1, 60).Draw(t, "tied values") {
 			sorted = append(sorted, float64(v))

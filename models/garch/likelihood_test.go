@@ -12,6 +12,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"pgregory.net/rapid"
 
+	"github.com/bidsim/bidsim/internal/expect"
 	"github.com/bidsim/bidsim/models/dist"
 )
 
@@ -111,7 +112,7 @@ func drawModel(t *rapid.T) (layout, params, *rand.Rand) {
 }
 
 func TestLikelihoodAndGradientMatchThePlainRecursion(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	expect.Always(t, func(t *rapid.T) {
 		l, x, rng := drawModel(t)
 		p, gradient := l.newParams(), l.newParams()
 		l.decode(p, x)

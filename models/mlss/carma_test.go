@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 	"pgregory.net/rapid"
 
+	"github.com/bidsim/bidsim/internal/expect"
 	"github.com/bidsim/bidsim/internal/refdata"
 )
 
@@ -68,7 +69,7 @@ func anyKernel(t *rapid.T) Kernel {
 }
 
 func TestEmbeddingUndoesSampling(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	expect.Always(t, func(t *rapid.T) {
 		k := anyKernel(t)
 		m, _, _ := sampled(k)
 		if got, ok := m.embed(); !ok || !floats.EqualApprox(got.values(), k.values(), 1e-5) {
@@ -89,7 +90,7 @@ func integrate(k Kernel, v, slope float64, drive func() float64, steps int) (flo
 }
 
 func TestFilterSolvesTheDifferentialEquation(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	expect.Always(t, func(t *rapid.T) {
 		k := rapid.OneOf(rapid.Custom(anyKernel), rapid.Just(Kernel{A1: 0.7})).Draw(t, "kernel")
 		v, slope := 0.4, -1.5
 		f, m := k.discretise(k.B0*v+slope, v)

@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 	"pgregory.net/rapid"
 
+	"github.com/bidsim/bidsim/internal/expect"
 	"github.com/bidsim/bidsim/internal/numeric"
 	"github.com/bidsim/bidsim/models"
 	"github.com/bidsim/bidsim/models/garch"
@@ -101,7 +102,7 @@ func TestLoadFollowsThePriceShock(t *testing.T) {
 
 func TestStressesArePairedWithTheBase(t *testing.T) {
 	m := fitDefault(t)
-	rapid.Check(t, func(t *rapid.T) {
+	expect.Always(t, func(t *rapid.T) {
 		seed, first := rapid.Uint64().Draw(t, "seed"), rapid.IntRange(0, 20).Draw(t, "first")
 		base := draw(m, 70, seed)
 		if !samePaths(base, draw(m.WithSpikes(always(1, 1, 1)), 70, seed)) {

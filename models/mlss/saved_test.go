@@ -9,6 +9,7 @@ import (
 
 	"pgregory.net/rapid"
 
+	"github.com/bidsim/bidsim/internal/expect"
 	"github.com/bidsim/bidsim/internal/invalid"
 	"github.com/bidsim/bidsim/internal/numeric"
 )
@@ -78,7 +79,7 @@ func TestRestoreNamesTheDamage(t *testing.T) {
 
 func TestAnyChangedNumberIsRefusedOrHarmless(t *testing.T) {
 	text := marshal(t, mustFit(t, history().Slice(0, MinDays), Options{}))
-	rapid.Check(t, func(rt *rapid.T) {
+	expect.Always(t, func(rt *rapid.T) {
 		m, err := Restore(damaged(t, text, func(s *saved) {
 			h, law := &s.Hours[rapid.SampledFrom([]int{0, 23}).Draw(rt, "hour")], &s.Joint.Law
 			numbers := []*float64{

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats/scalar"
 	"pgregory.net/rapid"
 
+	"github.com/bidsim/bidsim/internal/expect"
 	"github.com/bidsim/bidsim/internal/refdata"
 )
 
@@ -33,7 +34,7 @@ func byQuadrature(order, x float64) float64 {
 }
 
 func TestOrderMatchesQuadrature(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	expect.Always(t, func(t *rapid.T) {
 		order := rapid.OneOf(rapid.Float64Range(-40, 40), rapid.SampledFrom([]float64{-12.5, -0.5, 0, 0.03, 0.5, 1})).Draw(t, "order")
 		x := math.Exp(rapid.Float64Range(-12, 6).Draw(t, "ln x"))
 		k := NewOrder(order)

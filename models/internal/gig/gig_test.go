@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 	"pgregory.net/rapid"
 
+	"github.com/bidsim/bidsim/internal/expect"
 	"github.com/bidsim/bidsim/internal/refdata"
 )
 
@@ -100,7 +101,7 @@ func TestDrawsHaveTheLawsMoments(t *testing.T) {
 }
 
 func TestUnitMean(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	expect.Always(t, func(t *rapid.T) {
 		alphaBar := math.Exp(rapid.Float64Range(-9, 6).Draw(t, "ln alphaBar"))
 		l := UnitMean(rapid.Float64Range(-30, 30).Draw(t, "lambda"), alphaBar)
 		if !l.Valid() || math.Abs(l.Mean()-1) > 1e-10 || !scalar.EqualWithinRel(l.Chi*l.Psi, alphaBar*alphaBar, 1e-12) {

@@ -12,6 +12,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 	"pgregory.net/rapid"
 
+	"github.com/bidsim/bidsim/internal/expect"
 	"github.com/bidsim/bidsim/internal/numeric"
 	"github.com/bidsim/bidsim/internal/synthetic"
 	"github.com/bidsim/bidsim/models"
@@ -151,7 +152,7 @@ func TestSeasonsAndSpikesKeepTheirWidth(t *testing.T) {
 }
 
 func TestRankingAgreesWithBinarySearch(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	expect.Always(t, func(t *rapid.T) {
 		price := rapid.OneOf(rapid.Float64Range(-1e4, 1e4), rapid.SampledFrom([]float64{0, 20, 20.001, 9000}))
 		sorted := slices.Sorted(slices.Values(rapid.SliceOfN(price, 1, 60).Draw(t, "pool")))
 		r, x := newRanking(sorted), price.Draw(t, "price")

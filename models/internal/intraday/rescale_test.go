@@ -11,7 +11,7 @@ import (
 )
 
 func TestRescaleSetsEveryHourAndNoOther(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	expect.Always(t, func(t *rapid.T) {
 		amount := rapid.Float64Range(-1e4, 1e4)
 		from := hoursOf(rapid.SliceOfN(amount, models.HoursPerDay, models.HoursPerDay).Draw(t, "from"), 0)
 		scale, shift := amount.Draw(t, "scale"), amount.Draw(t, "shift")

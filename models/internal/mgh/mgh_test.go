@@ -14,6 +14,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 	"pgregory.net/rapid"
 
+	"github.com/bidsim/bidsim/internal/expect"
 	"github.com/bidsim/bidsim/internal/refdata"
 	"github.com/bidsim/bidsim/models/internal/gig"
 )
@@ -143,7 +144,7 @@ func TestFitRecoversEachFamily(t *testing.T) {
 }
 
 func TestLikelihoodNeverFalls(t *testing.T) {
-	rapid.Check(t, func(rt *rapid.T) {
+	expect.Always(t, func(rt *rapid.T) {
 		mixing := gig.UnitMean(rapid.Float64Range(-3, 3).Draw(rt, "lambda"), rapid.Float64Range(0.1, 3).Draw(rt, "alphaBar"))
 		points := sample(wideLaw(rapid.IntRange(1, 6).Draw(rt, "dim"), mixing), 120, rapid.Uint64().Draw(rt, "seed"))
 		family := rapid.SampledFrom(Families[:5]).Draw(rt, "family")
