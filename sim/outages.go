@@ -46,7 +46,7 @@ func outageLayers(s *Study, unit int) []layer {
 		if stress.OutagesAbovePrice != nil {
 			l.abovePrice = *stress.OutagesAbovePrice
 		}
-		if l.share > 0 && (stress.Units == nil || slices.Contains(stress.Units, unit)) {
+		if l.share > 0 && stress.reaches(unit) {
 			layers = append(layers, l)
 		}
 		if slices.Contains(stress.UnitsOut, unit) {

@@ -197,7 +197,7 @@ func (u *Unit) offering(index, hour int, stresses []Stress) (clearing.Unit, floa
 	}
 	fuelScale := 1.0
 	for _, stress := range stresses {
-		if stress.Units != nil && !slices.Contains(stress.Units, index) {
+		if !stress.reaches(index) {
 			continue
 		}
 		unit.Derate += (1 - unit.Derate) * stress.Derate

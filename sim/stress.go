@@ -52,6 +52,8 @@ func (st *Stress) window(s *Study) Span {
 	return st.Hours
 }
 
+func (st *Stress) reaches(unit int) bool { return st.Units == nil || slices.Contains(st.Units, unit) }
+
 func (st *Stress) spikes(firstDay, lastDay int) models.SpikeStress {
 	return models.SpikeStress{
 		FirstDay: firstDay, LastDay: lastDay,

@@ -3,7 +3,6 @@ package cli
 import (
 	"context"
 	"fmt"
-	"math"
 	"slices"
 	"strings"
 	"time"
@@ -133,12 +132,9 @@ func (in *inspection) hoursEach() int {
 
 func (in *inspection) summarise(price []float64) {
 	in.Hours = len(price) * in.hoursEach()
-	in.Mean, in.Median, in.Min, in.Max = stat.Mean(price, nil), numeric.Median(price), slices.Min(price), slices.Max(price)
-	distances := make([]float64, len(price))
-	for i, p := range price {
-		distances[i] = math.Abs(p - in.Median)
-	}
-	in.SpikeThreshold = in.Median + spikeDeviations*1.4826*numeric.Median(distances)
+	median, deviation := numeric.MedianDeviation(price)
+	in.Mean, in.Median, in.Min, in.Max = stat.Mean(price, nil), median, slices.Min(price), slices.Max(price)
+	in.SpikeThreshold = median + spikeDeviations*numeric.NormalPerDeviation*deviation
 	for _, p := range price {
 		if p < 0 {
 			in.NegativeHours += in.hoursEach()

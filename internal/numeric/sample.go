@@ -50,16 +50,25 @@ func Median(values []float64) float64 {
 	return (sorted[(len(sorted)-1)/2] + sorted[len(sorted)/2]) / 2
 }
 
+// MedianDeviation returns the median of values, and their median distance from it.
+func MedianDeviation(values []float64) (median, deviation float64) {
+	median = Median(values)
+	distances := make([]float64, len(values))
+	for i, v := range values {
+		distances[i] = math.Abs(v - median)
+	}
+	return median, Median(distances)
+}
+
+// NormalPerDeviation is a normal law's standard deviation over its median absolute one.
+const NormalPerDeviation = 1.4826
+
 // Spread returns the median of values and their median absolute deviation,
 // scaled to match a normal law's standard deviation. Where most values are the
 // same, so that this is nothing, it returns the standard deviation instead.
 func Spread(values []float64) (median, spread float64) {
-	median = Median(values)
-	deviations := make([]float64, len(values))
-	for i, v := range values {
-		deviations[i] = math.Abs(v - median)
-	}
-	spread = 1.4826 * Median(deviations)
+	median, deviation := MedianDeviation(values)
+	spread = NormalPerDeviation * deviation
 	if sd := stat.StdDev(values, nil); spread < 1e-6*sd {
 		return median, sd
 	}

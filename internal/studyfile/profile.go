@@ -48,8 +48,9 @@ func (s *Study) readProfile(ctx context.Context, unit int, t unitSettings) error
 	if err := toShares(series, *t.Profile, u.MaxMW(), t.ProfileMW); err != nil {
 		return err
 	}
-	if s.profiles[unit] = (record{series}); s.Source.Kind == Replay {
-		return s.replayProfile(unit, *t.Profile, record{series})
+	s.profiles[unit] = record{series}
+	if s.Source.Kind == Replay {
+		return s.replayProfile(unit, *t.Profile, s.profiles[unit])
 	}
 	days, err := series.History()
 	if err != nil {
