@@ -106,8 +106,8 @@ func (s *Study) repeats(first sim.Stress) []sim.Stress {
 }
 
 func (s *Study) warnOfIdleParts(st sim.Stress) {
-	for branch, rating := range st.Ratings {
-		if rating == 0 {
+	for _, branch := range slices.Sorted(maps.Keys(st.Ratings)) {
+		if st.Ratings[branch] == 0 {
 			s.warnf("The stress %q rates branch %d at 0, which means no limit: use branches_out to open it.", st.Name, branch+1)
 		}
 	}
