@@ -101,8 +101,7 @@ type drawer struct {
 	// round is the last replay drawn in one piece, and kept says that the last draw lay in it.
 	round int
 	kept  bool
-	// These are by hour: its place in the companions, and the multiple of its gaps.
-	lent   []int
+	// shrink is by hour: the multiple of the companions' gaps.
 	shrink []float64
 	// These are scratch for a curve's volatilities.
 	wanted, gathered []float64
@@ -135,7 +134,7 @@ func newDrawer(src *source) *drawer {
 	d.areaNames = append(d.areaNames, d.stressedAreas...)
 	d.addFuelIndices()
 	if src.companions != nil {
-		d.lent, d.shrink = make([]int, s.Hours), make([]float64, s.Hours)
+		d.shrink = make([]float64, s.Hours)
 	}
 	if s.Paths == nil {
 		days := src.day(s.Hours-1) + 1
@@ -229,25 +228,12 @@ func (d *drawer) generate(k int) error {
 	}
 	d.takeDrawnSeries()
 	for _, unit := range d.borrowers {
-		if err := d.followProfile(&d.study.Units[unit], d.availability[unit]); err != nil {
-			return err
+		if u := &d.study.Units[unit]; !d.borrow(d.availability[unit], u.Profile.Share, u.Profile.Start) {
+			return invalid.Errorf("unit %s: its profile lacks a day of the price history: give one that covers the fitted window", u.Name)
 		}
 	}
 	if d.companions != nil {
 		return d.followCompanions()
-	}
-	return nil
-}
-
-// followProfile gives each day the output of the historical day that shaped its prices.
-func (d *drawer) followProfile(u *Unit, shares []float64) error {
-	firstDay := numeric.DayNumber(u.Profile.Start)
-	for hour, slot := range d.slots {
-		i := d.lentHour(slot, firstDay)
-		if i < 0 || i >= len(u.Profile.Share) {
-			return invalid.Errorf("unit %s: its profile lacks a day of the price history: give one that covers the fitted window", u.Name)
-		}
-		shares[hour] = u.Profile.Share[i]
 	}
 	return nil
 }

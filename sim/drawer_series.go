@@ -2,31 +2,48 @@ package sim
 
 import (
 	"math"
+	"time"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/bidsim/bidsim/internal/base/invalid"
 	"github.com/bidsim/bidsim/internal/base/numeric"
 	"github.com/bidsim/bidsim/internal/market/scenario"
+	"github.com/bidsim/bidsim/models"
 )
+
+// borrow gives each hour a record's value in the past hour that lent it its shape, and reports
+// whether the record holds them all.
+func (d *drawer) borrow(values, record []float64, start time.Time) bool {
+	firstDay := numeric.DayNumber(start)
+	for _, run := range d.runs {
+		for hour := run.First; hour < run.End; {
+			day, clock := d.slots[hour]/models.HoursPerDay, d.slots[hour]%models.HoursPerDay
+			first := (d.path.ShapeDay[day]-firstDay)*models.HoursPerDay + clock
+			count := min(models.HoursPerDay-clock, run.End-hour)
+			if first < 0 || first+count > len(record) {
+				return false
+			}
+			hour += copy(values[hour:], record[first:first+count])
+		}
+	}
+	return true
+}
 
 // followCompanions fills in the series that the generator does not draw.
 func (d *drawer) followCompanions() error {
 	past := d.study.Companions
-	firstDay := numeric.DayNumber(past.Start)
-	for hour, slot := range d.slots {
-		i := d.lentHour(slot, firstDay)
-		if i < 0 || i >= len(past.Hub) {
-			return invalid.Errorf("the Companions lack a day of the price history: give ones that cover the fitted window")
+	if !d.borrow(d.shrink, past.Hub, past.Start) {
+		return invalid.Errorf("the Companions lack a day of the price history: give ones that cover the fitted window")
+	}
+	if len(d.otherPrices) > 0 {
+		for hour, then := range d.shrink {
+			d.shrink[hour] = min((math.Abs(d.price[hour])+d.usualPrice)/(math.Abs(then)+d.usualPrice), 1)
 		}
-		d.lent[hour] = i
-		d.shrink[hour] = min((math.Abs(d.price[hour])+d.usualPrice)/(math.Abs(past.Hub[i])+d.usualPrice), 1)
 	}
 	for _, c := range d.companions {
 		values := d.Series[c.name]
-		for hour, i := range d.lent {
-			values[hour] = c.past[i]
-		}
+		d.borrow(values, c.past, past.Start)
 		if c.name.IsAreaLoad() {
 			floats.Mul(values, d.load)
 		}

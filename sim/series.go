@@ -9,7 +9,6 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/bidsim/bidsim/internal/market/scenario"
-	"github.com/bidsim/bidsim/models"
 )
 
 // Companions are the past of series that a Generator does not draw, 24 values a day from
@@ -152,10 +151,4 @@ func (p *Companions) prepare() (companions []companion, usualPrice float64) {
 		usualPrice += math.Abs(price) / float64(len(p.Hub))
 	}
 	return companions, max(usualPrice, math.SmallestNonzeroFloat64)
-}
-
-// lentHour returns the place, in a record that starts on firstDay, of the hour that lent
-// its shape to one of the generator's.
-func (d *drawer) lentHour(slot, firstDay int) int {
-	return (d.path.ShapeDay[slot/models.HoursPerDay]-firstDay)*models.HoursPerDay + slot%models.HoursPerDay
 }

@@ -54,16 +54,16 @@ func largeDesign(n *grid.Network) Design {
 	return d
 }
 
-func clearRuns(tb testing.TB, d Design, runs []*Hours, visit func(run *Hours, outcomes []*Outcome)) {
+// clearRuns shows visit the prices of the second watched bus, run by run.
+func clearRuns(tb testing.TB, d Design, runs []*Hours, visit func(prices []float64)) {
 	m, c := expect.OK(New(d)), NewClearer(expect.OK(market.NewSolver(market.HiGHS, true)))
 	defer c.Close()
-	outcomes := make([]*Outcome, 168)
+	sheet := &Sheet{Prices: [][]float64{make([]float64, 168), make([]float64, 168)}}
 	for _, run := range runs {
-		c.Recycle()
-		if err := c.Clear(tb.Context(), m, run, outcomes); err != nil {
+		if err := c.Clear(tb.Context(), m, run, sheet); err != nil {
 			tb.Fatal(err)
 		}
-		visit(run, outcomes[:len(run.Price)])
+		visit(sheet.Prices[1][:len(run.Price)])
 	}
 }
 
@@ -80,10 +80,10 @@ func plainPrices(tb testing.TB, d Design, runs []*Hours) []float64 {
 	return prices
 }
 
-func checkPrices(tb testing.TB, want []float64) func(*Hours, []*Outcome) {
-	return func(run *Hours, outcomes []*Outcome) {
-		for i := 0; i < len(outcomes) && len(want) > 0; i++ {
-			expect.Near(tb, "price", outcomes[i].Prices[1].At(run.Price[i]), want[0], 1e-4*max(1, math.Abs(want[0])))
+func checkPrices(tb testing.TB, want []float64) func([]float64) {
+	return func(prices []float64) {
+		for i := 0; i < len(prices) && len(want) > 0; i++ {
+			expect.Near(tb, "price", prices[i], want[0], 1e-4*max(1, math.Abs(want[0])))
 			want = want[1:]
 		}
 	}

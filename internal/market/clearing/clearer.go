@@ -12,6 +12,8 @@ import (
 
 // Hours is a run of hours in which the same units are out.
 type Hours struct {
+	// First is the place of the first in a Sheet's series.
+	First int
 	// Price is the hub's, within the floor and cap; Load is the load factor.
 	Price, Load []float64
 	// Out is by unit. A unit that is out has no output and no running cost.
@@ -46,6 +48,7 @@ func (v Varying) At(hour int) (availability, extraCost float64) {
 type Clearer struct {
 	backend   *programme.Backend
 	solver    programme.Solver
+	reuse     bool
 	clearings int64
 
 	programmes map[*Grid]*hourly
@@ -53,10 +56,6 @@ type Clearer struct {
 	markets    map[*Market]*marketCache
 	visits     int
 	key        []byte
-
-	// pool holds the outcomes that no Market stores. The first inUse have been handed out.
-	pool  []*Outcome
-	inUse int
 }
 
 type rowSetKey struct {
@@ -69,6 +68,7 @@ func NewClearer(s *market.Solver) *Clearer {
 	backend := (*programme.Backend)(s)
 	return &Clearer{
 		backend:    backend,
+		reuse:      backend.Reuse(),
 		solver:     backend.NewSolver(),
 		programmes: map[*Grid]*hourly{},
 		rowSets:    map[rowSetKey]*rowSet{},
@@ -88,18 +88,15 @@ func (c *Clearer) Close() {
 	c.backend.Record(c.clearings, int64(pivots))
 }
 
-// Recycle lets the Clearer overwrite the outcomes that it has handed out.
-func (c *Clearer) Recycle() { c.inUse = 0 }
-
-// Clear sets outcomes[i] to the outcome of hour i. They hold until Recycle, and
-// must not be changed.
-func (c *Clearer) Clear(ctx context.Context, m *Market, h *Hours, outcomes []*Outcome) error {
+// Clear clears some hours, and writes them on a sheet.
+func (c *Clearer) Clear(ctx context.Context, m *Market, h *Hours, sheet *Sheet) error {
 	cache := c.cacheFor(m)
 	visit := c.visit(m, cache, h)
 	index := visit.load()
 	var w *walker
+	loads := h.Load[:len(h.Price)]
 	for i, price := range h.Price {
-		outcome := index.Find(price, h.Load[i])
+		outcome := index.Find(price, loads[i])
 		if outcome == nil {
 			if w == nil {
 				if err := ctx.Err(); err != nil {
@@ -114,7 +111,7 @@ func (c *Clearer) Clear(ctx context.Context, m *Market, h *Hours, outcomes []*Ou
 			}
 			index = visit.load()
 		}
-		outcomes[i] = outcome
+		sheet.write(h.First+i, outcome, price, loads[i])
 	}
 	c.clearings += int64(len(h.Price))
 	return nil
@@ -144,27 +141,24 @@ func (c *Clearer) clearAfresh(ctx context.Context, w *walker, v *visit, h *Hours
 	m := w.market
 	store := v.earnsRectangle(m)
 	w.startHour(h, hour)
-	askSolver := !c.backend.Reuse() || (store || len(w.tight) == 0) && c.callsStayCheap(len(m.nodeOf))
+	askSolver := !c.reuse || (store || len(w.tight) == 0) && c.callsStayCheap(len(m.nodeOf))
+	if !askSolver && !store {
+		if outcome := w.atHubPrice(); outcome != nil {
+			return outcome, nil
+		}
+	}
 	if askSolver || w.optimize(ctx) != nil {
 		if err := c.askSolver(ctx, w, h.Load[hour]); err != nil {
 			return nil, err
 		}
 	}
 	if !store {
-		return w.evaluate(c.pooledOutcome()), nil
+		return w.evaluate(), nil
 	}
-	outcome := w.evaluate(&Outcome{})
+	outcome := w.evaluate().clone()
 	prices, loads := w.rectangle()
 	v.store(m.Grid, prices.Shift(h.Price[hour]), loads.Shift(h.Load[hour]), outcome)
 	return outcome, nil
-}
-
-func (c *Clearer) pooledOutcome() *Outcome {
-	if c.inUse == len(c.pool) {
-		c.pool = append(c.pool, &Outcome{})
-	}
-	c.inUse++
-	return c.pool[c.inUse-1]
 }
 
 // callsStayCheap reports whether the solver has had under about 30 ms of work,

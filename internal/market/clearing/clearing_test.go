@@ -44,8 +44,9 @@ func clearAll(t failer, solver *market.Solver, d Design, h *Hours) []*Outcome {
 	m, c := expect.OK(New(d)), NewClearer(solver)
 	defer c.Close()
 	outcomes := make([]*Outcome, len(h.Price))
+	sheet := &Sheet{Notice: func(hour int, o *Outcome) { outcomes[hour] = o.clone() }}
 	for range 3 {
-		if err := c.Clear(context.Background(), m, h, outcomes); err != nil {
+		if err := c.Clear(context.Background(), m, h, sheet); err != nil {
 			t.Fatal(err)
 		}
 		if v := c.markets[m].last; v != nil {
@@ -268,7 +269,7 @@ func TestAZoneThatCannotBalanceIsAnError(t *testing.T) {
 	n.Buses[0].LoadMW = -5
 	for _, name := range []string{"", market.Builtin} {
 		c := NewClearer(expect.OK(market.NewSolver(name, true)))
-		err := c.Clear(t.Context(), expect.OK(New(designOf(n, 1, 0))), &Hours{Price: []float64{1}, Load: []float64{1}, Out: []bool{false}}, make([]*Outcome, 1))
+		err := c.Clear(t.Context(), expect.OK(New(designOf(n, 1, 0))), &Hours{Price: []float64{1}, Load: []float64{1}, Out: []bool{false}}, &Sheet{})
 		c.Close()
 		if !errors.Is(err, market.ErrInfeasible) {
 			t.Errorf("solver %q: error %v", name, err)
@@ -300,7 +301,7 @@ func TestAnInterruptionStopsFactorisingAndAnHourMidway(t *testing.T) {
 	c := NewClearer(expect.OK(market.NewSolver(market.Builtin, true)))
 	defer c.Close()
 	h := &Hours{Price: []float64{30}, Load: []float64{1}, Out: make([]bool, 6)}
-	err := c.Clear(expect.CancelledAfter(2), expect.OK(New(designOf(ieee30.Network(), 10, 0))), h, make([]*Outcome, 1))
+	err := c.Clear(expect.CancelledAfter(2), expect.OK(New(designOf(ieee30.Network(), 10, 0))), h, &Sheet{})
 	if !errors.Is(err, context.Canceled) {
 		t.Errorf("clearing: error %v", err)
 	}

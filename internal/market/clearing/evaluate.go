@@ -7,7 +7,8 @@ import (
 	"github.com/bidsim/bidsim/internal/solver/simplex"
 )
 
-// A sharedOutcome is the part of an outcome that lasts while the basis and the offers do.
+// A sharedOutcome is what lasts while the basis and the offers do. So do the prices and the
+// slopes of the walker's outcome, and an hour need only move the levels.
 type sharedOutcome struct {
 	current bool
 	// The true dual of tight row i is duals[i] + dualRates[i] × the hub price.
@@ -15,23 +16,23 @@ type sharedOutcome struct {
 	// Marginal column i gives mw[i] + mwRates[i] × the load factor. Only the rates last, and
 	// only until a relief is used.
 	mw, mwRates []float64
-	usedRelief  bool
-	// unitPrices and marginalOf follow the watched units. The second gives a unit's place among
-	// the marginal columns, or -1.
-	unitPrices, prices           []Affine
-	marginalOf                   []int
-	consumerCost, congestionRent Payment
-	binding                      []int
-	limits                       []BindingLimit
+	// marginals lists the marginal columns that are units', and not the tie or a relief.
+	marginals     []marginalOffer
+	tieIsMarginal bool
 	// tieMargin is the hub bus's price, less the hub price.
-	tieMargin                          Affine
-	companySetsPrice, minimumSetsPrice bool
+	tieMargin Affine
 }
 
-// evaluate fills o from the optimal basis, with the true costs and bounds.
-func (w *walker) evaluate(o *Outcome) *Outcome {
-	m, s := w.market, &w.shared
-	if !s.current || w.repriced || s.usedRelief || len(w.used) > 0 {
+// A marginalOffer has its place among the marginal columns, and its unit's in the Watch, or -1.
+type marginalOffer struct {
+	*slot
+	place, watched int
+}
+
+// evaluate works the outcome out from the optimal basis, with the true costs and bounds.
+func (w *walker) evaluate() *Outcome {
+	m, s, o := w.market, &w.shared, &w.outcome
+	if !s.current || w.repriced || len(w.used) > 0 {
 		w.findShared()
 	}
 	for i, r := range w.tight {
@@ -42,23 +43,28 @@ func (w *walker) evaluate(o *Outcome) *Outcome {
 	}
 	w.lu.Solve(s.mw)
 
-	if len(o.Units) != len(s.unitPrices) {
-		o.Units = make([]UnitOutcome, len(s.unitPrices))
+	w.readSales(o)
+	o.ProductionCost.Base, o.Spilled.Base = w.spent, w.spilled
+	for _, marginal := range s.marginals {
+		more := s.mw[marginal.place] - marginal.lower
+		if o.ProductionCost.Base += marginal.running * more; marginal.spills {
+			o.Spilled.Base -= more
+		}
+		if marginal.watched >= 0 {
+			o.Units[marginal.watched].Output.Base += more
+			o.Units[marginal.watched].Cost.Base += marginal.running * more
+		}
 	}
-	for watched := range o.Units {
-		w.evaluateUnit(watched, &o.Units[watched])
+	if s.tieIsMarginal {
+		o.Import.Base = s.mw[0]
+	} else {
+		o.Import.Base, o.TieRent = w.slots[w.cursor[tieNode]].below, Payment{}
+		o.TieRent.add(s.tieMargin, o.Import)
 	}
-	o.Prices, o.Binding = refill(o.Prices, s.prices), refill(o.Binding, s.binding)
-	o.ConsumerCost, o.CongestionRent, o.CompanySetsPrice = s.consumerCost, s.congestionRent, s.companySetsPrice
-	o.MinimumSetsPrice = s.minimumSetsPrice
-	if o.Import = (Affine{Base: w.slots[w.cursor[tieNode]].below}); len(w.marginal) > 0 && w.marginal[0] == tieColumn {
-		o.Import = Affine{Base: s.mw[0], Slope: s.mwRates[0]}
+	if o.ordinary && w.inPlay == m.suppliers {
+		return o
 	}
 	o.TieFull = m.TieMW > 0 && o.Import.Slope == 0 && math.Abs(o.Import.Base) == m.TieMW
-	o.Served, o.Shed, o.ShedIn, o.Limits = w.served, Affine{}, o.ShedIn[:0], refill(o.Limits, s.limits)
-	o.TieRent = Payment{}
-	o.TieRent.add(s.tieMargin, o.Import)
-	w.addProduction(o)
 	if m.Watch.Detail {
 		w.addDetail(o)
 	}
@@ -66,15 +72,6 @@ func (w *walker) evaluate(o *Outcome) *Outcome {
 		w.addReliefs(o)
 	}
 	return o
-}
-
-// refill is a copy that spares short lists a call.
-func refill[T any](to, from []T) []T {
-	to = to[:0]
-	for _, value := range from { //nolint:staticcheck // see above
-		to = append(to, value)
-	}
-	return to
 }
 
 // bound returns the true activity of a tight row.
@@ -87,49 +84,89 @@ func (w *walker) bound(r int32) Affine {
 }
 
 func (w *walker) findShared() {
-	m, s := w.market, &w.shared
-	s.current, w.repriced, s.usedRelief = true, false, len(w.used) > 0
-	s.duals, s.dualRates, s.mwRates, s.companySetsPrice = s.duals[:0], s.dualRates[:0], s.mwRates[:0], false
-	s.minimumSetsPrice = false
-	for i, column := range w.marginal {
-		marginal, r := &w.slots[w.slotOf[column]], w.tight[i]
+	m, s, o := w.market, &w.shared, &w.outcome
+	s.current, w.repriced = len(w.used) == 0, false
+	k := len(w.tight)
+	if cap(s.mw) < k {
+		s.mw, s.mwRates = make([]float64, 2*k), make([]float64, 2*k)
+		s.duals, s.dualRates = make([]float64, 2*k), make([]float64, 2*k)
+	}
+	s.mw, s.mwRates = s.mw[:k], s.mwRates[:k]
+	s.duals, s.dualRates = s.duals[:k], s.dualRates[:k]
+	for i, r := range w.tight {
 		rate := w.rows[r].demand.Slope
 		for _, node := range w.used {
 			rate -= w.byRow[int(r)*w.nodeStride+int(node)] * m.reliefAt(node).mw.Slope
 		}
-		s.duals, s.dualRates, s.mwRates = append(s.duals, marginal.offer), append(s.dualRates, 0), append(s.mwRates, rate)
-		s.companySetsPrice = s.companySetsPrice || marginal.unit >= 0 && m.Units[marginal.unit].Company
-		s.minimumSetsPrice = s.minimumSetsPrice || marginal.unit >= 0 && marginal.offer == -m.Rules.ValueOfLostLoad
+		s.mwRates[i], s.dualRates[i] = rate, 0
+		s.duals[i] = w.slots[w.slotOf[w.marginal[i]]].offer
 	}
-	s.mw = slices.Grow(s.mw[:0], len(w.tight))[:len(w.tight)]
 	w.lu.Solve(s.mwRates)
 	w.lu.SolveTransposed(s.duals)
-	if len(w.marginal) > 0 && w.marginal[0] == tieColumn {
-		s.dualRates[0] = 1
+	o.Import.Slope, o.TieRent = 0, Payment{}
+	if s.tieIsMarginal = k > 0 && w.marginal[0] == tieColumn; s.tieIsMarginal {
+		o.Import.Slope, s.dualRates[0] = s.mwRates[0], 1
 		w.lu.SolveTransposed(s.dualRates)
+	} else {
+		s.tieMargin = w.priceAt(m.hub)
+		s.tieMargin.Slope--
 	}
+	w.findWatchedPrices()
+	w.findSlopes()
+	w.findPayments()
+	o.Served, o.Shed, o.ShedIn = w.served, Affine{}, o.ShedIn[:0]
+	o.TieFull = false
+	o.ordinary = k == 1 && s.tieIsMarginal && o.Import.Slope != 0 && len(o.Limits) == 0 && !m.Watch.Detail
+}
 
-	s.unitPrices, s.marginalOf, s.prices, s.binding = s.unitPrices[:0], s.marginalOf[:0], s.prices[:0], s.binding[:0]
-	for _, u := range m.Watch.Units {
-		s.unitPrices = append(s.unitPrices, w.priceAt(m.units[u].bus))
-		s.marginalOf = append(s.marginalOf, slices.IndexFunc(w.marginal, func(column int32) bool { return int(m.unitOf[column]) == u }))
+func (w *walker) findWatchedPrices() {
+	m, o := w.market, &w.outcome
+	for i, u := range m.Watch.Units {
+		o.Units[i] = UnitOutcome{Price: w.priceAt(m.units[u].bus)}
 	}
-	for _, bus := range m.watchedBuses {
-		s.prices = append(s.prices, w.priceAt(bus))
+	for i, bus := range m.watchedBuses {
+		o.Prices[i] = w.priceAt(bus)
 	}
-	s.tieMargin = w.priceAt(m.hub)
-	s.tieMargin.Slope--
-	// A bus's price is the duals times its weights, so sums over buses are sums over tight rows.
-	s.consumerCost, s.congestionRent, s.limits = Payment{}, Payment{}, s.limits[:0]
+}
+
+// findSlopes works out how the marginal offers follow the load.
+func (w *walker) findSlopes() {
+	m, s, o := w.market, &w.shared, &w.outcome
+	s.marginals, o.ProductionCost.Slope, o.Spilled.Slope = s.marginals[:0], 0, 0
+	o.CompanySetsPrice, o.MinimumSetsPrice = false, false
+	for place, column := range w.marginal {
+		marginal, rate := &w.slots[w.slotOf[column]], s.mwRates[place]
+		if marginal.unit < 0 {
+			continue
+		}
+		watched := m.units[marginal.unit].watched
+		s.marginals = append(s.marginals, marginalOffer{marginal, place, watched})
+		if o.ProductionCost.Slope += marginal.running * rate; marginal.spills {
+			o.Spilled.Slope -= rate
+		}
+		if watched >= 0 {
+			o.Units[watched].Output.Slope, o.Units[watched].Cost.Slope = rate, marginal.running*rate
+		}
+		o.CompanySetsPrice = o.CompanySetsPrice || m.Units[marginal.unit].Company
+		o.MinimumSetsPrice = o.MinimumSetsPrice || marginal.offer == -m.Rules.ValueOfLostLoad
+	}
+}
+
+// findPayments sums over the tight rows and not the buses, whose prices are the duals times their weights.
+func (w *walker) findPayments() {
+	s, o := &w.shared, &w.outcome
+	o.ConsumerCost, o.CongestionRent = Payment{}, Payment{}
+	o.Limits, o.Binding = o.Limits[:0], o.Binding[:0]
 	for i, r := range w.tight {
 		row, dual := &w.rows[r], Affine{Base: s.duals[i], Slope: s.dualRates[i]}
-		s.consumerCost.add(dual, row.load)
-		if int(r) >= w.balances {
-			s.congestionRent.add(dual, Affine{Base: row.load.Base - w.bound(r).Base})
-			s.limits = append(s.limits, BindingLimit{row.limit.Branch, dual, row.low, row.high})
-			if !slices.Contains(s.binding, row.limit.Branch) {
-				s.binding = append(s.binding, row.limit.Branch)
-			}
+		o.ConsumerCost.add(dual, row.load)
+		if int(r) < w.balances {
+			continue
+		}
+		o.CongestionRent.add(dual, Affine{Base: row.load.Base - w.bound(r).Base})
+		o.Limits = append(o.Limits, BindingLimit{row.limit.Branch, dual, row.low, row.high})
+		if !slices.Contains(o.Binding, row.limit.Branch) {
+			o.Binding = append(o.Binding, row.limit.Branch)
 		}
 	}
 }
@@ -141,20 +178,9 @@ func (w *walker) priceAt(bus int) (price Affine) {
 	return price
 }
 
-func (w *walker) evaluateUnit(watched int, o *UnitOutcome) {
-	s, u := &w.shared, w.market.Watch.Units[watched]
-	node := w.market.units[u].node
-	sold := w.sales[watched][w.cursor[node]-w.first[node]]
-	o.Output, o.Cost, o.Price = Affine{Base: sold.mw}, Affine{Base: sold.cost}, s.unitPrices[watched]
-	if i := s.marginalOf[watched]; i >= 0 {
-		marginal := &w.slots[w.cursor[node]]
-		more := Affine{Base: s.mw[i] - marginal.lower, Slope: s.mwRates[i]}
-		o.Output.Add(more, 1)
-		o.Cost.Add(more, marginal.running)
-	}
-}
-
+// addReliefs changes what would otherwise last.
 func (w *walker) addReliefs(o *Outcome) {
+	w.shared.current, o.ordinary = false, false
 	w.given = simplex.Resize(w.given, len(w.market.reliefs))
 	add := func(node int32, mw Affine) {
 		r := w.market.reliefAt(node)

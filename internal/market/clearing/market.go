@@ -64,7 +64,9 @@ type placedUnit struct {
 	blocks []block
 	// A unit without blocks is counted at the tie's node.
 	node, firstColumn int
-	spills            bool
+	// watched is its place in the Watch, or -1.
+	watched int
+	spills  bool
 }
 
 // Among equally cheap dispatches the least sum of rank times MW wins. Like those
@@ -90,7 +92,7 @@ func New(d Design) (*Market, error) {
 		if err != nil {
 			return nil, err
 		}
-		m.units[u] = placedUnit{bus: bus, blocks: d.Units[u].blocks()}
+		m.units[u] = placedUnit{bus: bus, blocks: d.Units[u].cutBlocks(), watched: -1}
 	}
 	m.layOut()
 	m.rankCost = min(maxRankCost, maxRankShift/float64(len(m.nodeOf)))

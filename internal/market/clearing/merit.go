@@ -15,12 +15,8 @@ type meritOrder struct {
 	slots []slot
 	// first, end and cursor are by node, and slotOf is by column.
 	first, end, cursor, slotOf []int32
-	// conditions and least are by unit, and unsorted lists the nodes where one has changed.
-	conditions []condition
-	least      []leastSale
-	unsorted   []int
-	// sales gives each watched unit's output and cost, by the cursor's place in its node's run.
-	sales [][]sale
+	conditions
+	watched []watchedUnit
 	// repriced says that an offer has changed.
 	repriced bool
 }
@@ -38,25 +34,20 @@ type slot struct {
 	spills         bool
 }
 
+type watchedUnit struct {
+	unit, node, first int32
+	// sales gives its output and cost, by the cursor's place in its node's run, which starts at first.
+	sales []sale
+}
+
 type sale struct{ mw, cost float64 }
-
-// A leastSale is what a unit does when none of its blocks is taken.
-type leastSale struct {
-	sale
-	spilled float64
-}
-
-type condition struct {
-	out                     bool
-	availability, extraCost float64
-}
 
 func newMeritOrder(m *Market) meritOrder {
 	nodes := len(m.buses)
 	o := meritOrder{
 		market: m, slots: make([]slot, len(m.nodeOf)+2*nodes), slotOf: make([]int32, len(m.nodeOf)),
 		first: make([]int32, nodes), end: make([]int32, nodes), cursor: make([]int32, nodes),
-		conditions: make([]condition, len(m.Units)), least: make([]leastSale, len(m.Units)), sales: make([][]sale, len(m.Watch.Units)),
+		watched: make([]watchedUnit, len(m.Watch.Units)),
 	}
 	for _, node := range m.nodeOf {
 		o.end[node]++
@@ -74,7 +65,7 @@ func newMeritOrder(m *Market) meritOrder {
 	}
 	for node, list := range m.watchedAt {
 		for _, watched := range list {
-			o.sales[watched] = make([]sale, o.end[node]-o.first[node]+1)
+			o.watched[watched] = watchedUnit{int32(m.Watch.Units[watched]), int32(node), o.first[node], make([]sale, o.end[node]-o.first[node]+1)}
 		}
 	}
 	o.setAlone(tieNode, -m.TieMW, m.TieMW)
@@ -83,9 +74,7 @@ func newMeritOrder(m *Market) meritOrder {
 		s.offer = r.price(m.Rules)
 		s.price = m.nudged(m.firstRelief+i, s.offer)
 	}
-	for u := range m.Units {
-		o.setUnit(u, condition{availability: 1}, true)
-	}
+	o.addUnits()
 	return o
 }
 
@@ -103,87 +92,26 @@ func (o *meritOrder) setReliefs(nudgedLoad float64) {
 	}
 }
 
-// startRun sets what holds throughout some hours.
-func (o *meritOrder) startRun(h *Hours) {
-	for u, out := range h.Out {
-		if c := &o.conditions[u]; c.out != out {
-			o.setUnit(u, condition{out, c.availability, c.extraCost}, false)
-		}
-	}
-}
-
-func (o *meritOrder) startHour(h *Hours, hour int) {
-	for i := range h.Varying {
-		v := &h.Varying[i]
-		availability, extraCost := v.At(hour)
-		if c := &o.conditions[v.Unit]; c.availability != availability || c.extraCost != extraCost {
-			o.setUnit(v.Unit, condition{c.out, availability, extraCost}, c.extraCost != extraCost)
-		}
-	}
-	for _, node := range o.unsorted {
-		o.sort(node)
-	}
-	o.unsorted = o.unsorted[:0]
-	o.slots[o.first[tieNode]].price = o.market.nudged(tieColumn, h.Price[hour])
-}
-
-// steady gives units that have stopped varying their usual condition.
-func (o *meritOrder) steady(units []int) {
-	for _, u := range units {
-		o.setUnit(u, condition{out: o.conditions[u].out, availability: 1}, true)
-	}
-}
-
-func (o *meritOrder) setUnit(u int, c condition, reprice bool) {
-	m := o.market
-	o.conditions[u] = c
-	unit, placed := &m.Units[u], &m.units[u]
-	lower, ceiling := min(unit.minMW(), 0), unit.ceiling(c.availability)
-	least := leastSale{sale: sale{lower, unit.Cost[0].Cost + c.extraCost*unit.minMW()}}
-	if c.out {
-		least = leastSale{}
-	} else if placed.spills {
-		least.spilled = ceiling - lower
-	}
-	o.least[u] = least
-	for i := range placed.blocks {
-		b, column := &placed.blocks[i], placed.firstColumn+i
-		s := &o.slots[o.slotOf[column]]
-		if s.lower, s.width = lower, b.width(ceiling); c.out {
-			s.lower, s.width = 0, 0
-		}
-		lower = 0
-		if reprice {
-			s.offer = unit.offer(b, c.extraCost, m.Rules)
-			s.price, s.spills = m.nudged(column, s.offer), placed.spills
-			if b.kind != mustRun {
-				s.running = b.slope + c.extraCost
-			}
-			o.repriced = true
-		}
-	}
-	if n := len(o.unsorted); n == 0 || o.unsorted[n-1] != placed.node {
-		o.unsorted = append(o.unsorted, placed.node)
-	}
-}
-
-// sort restores a node's order, which has seldom changed much, and adds up its columns afresh.
+// sort restores a node's order, which has seldom changed much.
 func (o *meritOrder) sort(node int) {
-	first, end := o.first[node], o.end[node]
 	slots := o.slots
-	for i := first; i < end; i++ {
+	for i := o.first[node]; i < o.end[node]; i++ {
 		for j := i; slots[j].price <= slots[j-1].price && slots[j].precedes(&slots[j-1]); j-- {
 			slots[j], slots[j-1] = slots[j-1], slots[j]
 			o.slotOf[slots[j].column], o.slotOf[slots[j-1].column] = j, j-1
 		}
 	}
-	run := slots[first : end+1]
+}
+
+// addUp sums a node's columns afresh.
+func (o *meritOrder) addUp(node int) {
+	run := o.slots[o.first[node] : o.end[node]+1]
 	var below, spent, spilled float64
 	if node == tieNode {
 		below = run[0].lower
 	}
 	for _, u := range o.market.unitsAt[node] {
-		least := &o.least[u]
+		least := &o.units[u].least
 		below, spent, spilled = below+least.mw, spent+least.cost, spilled+least.spilled
 	}
 	for i := range run {
@@ -195,15 +123,25 @@ func (o *meritOrder) sort(node int) {
 		}
 	}
 	for _, watched := range o.market.watchedAt[node] {
-		u := o.market.Watch.Units[watched]
-		sold, sales := o.least[u].sale, o.sales[watched][:len(run)]
+		u := o.watched[watched].unit
+		sold, sales := o.units[u].least.sale, o.watched[watched].sales[:len(run)]
 		for i := range run {
 			sales[i] = sold
-			if s := &run[i]; int(s.unit) == u {
+			if s := &run[i]; s.unit == u {
 				sold.mw += s.width
 				sold.cost += s.width * s.running
 			}
 		}
+	}
+}
+
+// readSales gives each watched unit the output and the cost of what lies before its node's cursor.
+func (o *meritOrder) readSales(outcome *Outcome) {
+	units := outcome.Units[:len(o.watched)]
+	for i := range units {
+		u := &o.watched[i]
+		sold := &u.sales[o.cursor[u.node]-u.first]
+		units[i].Output.Base, units[i].Cost.Base = sold.mw, sold.cost
 	}
 }
 

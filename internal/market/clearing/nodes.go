@@ -57,6 +57,7 @@ func (m *Market) layOut() {
 	}
 	for watched, u := range m.Watch.Units {
 		node := m.units[u].node
+		m.units[u].watched = watched
 		m.watchedAt[node] = append(m.watchedAt[node], watched)
 	}
 	for _, u := range m.Watch.Spilling {

@@ -1,6 +1,7 @@
 package clearing
 
 import (
+	"slices"
 	"unsafe"
 
 	"github.com/bidsim/bidsim/internal/solver/formulation"
@@ -29,30 +30,46 @@ type UnitOutcome struct{ Output, Cost, Price Affine }
 // Prices are functions of the hub price, and quantities of the load factor.
 type Outcome struct {
 	// Units and Prices follow the Watch's units and buses.
-	Units  []UnitOutcome
-	Prices []Affine
+	Units []UnitOutcome
 
-	Import, Served, Shed Affine
-	// ConsumerCost is what the served load pays at its buses' prices, and
-	// CongestionRent the part of it that no generator or import receives.
-	ConsumerCost, CongestionRent Payment
-	// TieRent is what imports are worth at the hub's bus, beyond the hub price.
-	TieRent Payment
+	// ordinary says that the tie alone is marginal, so that all after Prices is empty.
+	ordinary bool
 	// ProductionCost is every unit's running cost, and Spilled what the Watch's Spilling units leave unused.
-	ProductionCost, Spilled Affine
-	// ShedIn splits Shed among the areas that have any.
-	ShedIn []AreaShed
-	// Binding lists the branches at a limit, from 0, and Limits each such limit.
-	Binding []int
-	Limits  []BindingLimit
+	Import, Served, ProductionCost, Spilled Affine
+	// ConsumerCost is what the served load pays at its buses' prices.
+	ConsumerCost Payment
+	Prices       []Affine
+
+	// CongestionRent is the part of ConsumerCost that no generator or import receives.
+	// TieRent is what imports are worth at the hub's bus, beyond the hub price.
+	CongestionRent, TieRent Payment
 	// TieFull and CompanySetsPrice say whether the tie is at its limit, and
 	// whether an offer of the company's is marginal.
 	TieFull, CompanySetsPrice bool
 	// MinimumSetsPrice says that some unit's least output has nowhere to go.
 	MinimumSetsPrice bool
+	// Binding lists the branches at a limit, from 0, and Limits each such limit.
+	Binding []int
+	Limits  []BindingLimit
+	// ShedIn splits Shed among the areas that have any.
+	Shed   Affine
+	ShedIn []AreaShed
 
 	// Flows is by branch and ShedAt by bus, if the Watch asks for detail.
 	Flows, ShedAt []Affine
+}
+
+func newOutcome(m *Market) *Outcome {
+	return &Outcome{Units: make([]UnitOutcome, len(m.Watch.Units)), Prices: make([]Affine, len(m.watchedBuses))}
+}
+
+func (o *Outcome) clone() *Outcome {
+	c := *o
+	c.Units, c.Prices = slices.Clone(o.Units), slices.Clone(o.Prices)
+	c.Binding, c.Limits = slices.Clone(o.Binding), slices.Clone(o.Limits)
+	c.ShedIn, c.ShedAt = slices.Clone(o.ShedIn), slices.Clone(o.ShedAt)
+	c.Flows = slices.Clone(o.Flows)
+	return &c
 }
 
 func (o *Outcome) bytes() int {

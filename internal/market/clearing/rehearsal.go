@@ -38,8 +38,8 @@ type group struct {
 	prices [][]float64
 }
 
-// Add keeps some hours of a scenario, and their outcomes.
-func (r *Rehearsal) Add(m *Market, h *Hours, scenario int, outcomes []*Outcome) {
+// Add keeps some hours of a scenario, which the sheet holds.
+func (r *Rehearsal) Add(m *Market, h *Hours, scenario int, sheet *Sheet) {
 	if !slices.Contains(r.markets, m) {
 		r.markets = append(r.markets, m)
 	}
@@ -52,12 +52,12 @@ func (r *Rehearsal) Add(m *Market, h *Hours, scenario int, outcomes []*Outcome) 
 		}
 		r.groupOf[key] = g
 	}
-	for i, o := range outcomes {
+	for i := range h.Price {
 		g.take(h, i)
-		g.scenarios, g.losses = append(g.scenarios, int32(scenario)), append(g.losses, o.loss(h.Price[i], h.Load[i]))
-		for watched := range g.prices {
-			g.prices[watched] = append(g.prices[watched], o.Units[watched].Price.At(h.Price[i]))
-		}
+		g.scenarios, g.losses = append(g.scenarios, int32(scenario)), append(g.losses, sheet.loss(h.First+i))
+	}
+	for watched := range g.prices {
+		g.prices[watched] = append(g.prices[watched], sheet.Units[watched].Price[h.First:][:len(h.Price)]...)
 	}
 }
 
@@ -83,14 +83,6 @@ func (h *Hours) empty(out []bool) {
 		v := &h.Varying[i]
 		v.Availability, v.ExtraCost = v.Availability[:0], v.ExtraCost[:0]
 	}
-}
-
-func (o *Outcome) loss(price, load float64) (loss float64) {
-	for i := range o.Units {
-		u := &o.Units[i]
-		loss += u.Cost.At(load) - u.Output.At(load)*u.Price.At(price)
-	}
-	return loss
 }
 
 // A Trial is some offers to rehearse.
@@ -161,18 +153,20 @@ func (t *task) clear(ctx context.Context, c *Clearer, m *Market, h *Hours, adopt
 	for _, hour := range t.hours {
 		h.take(&t.Hours, int(hour))
 	}
-	c.Recycle()
-	outcomes := make([]*Outcome, len(t.hours))
-	if err := c.Clear(ctx, m, h, outcomes); err != nil {
+	sheet := &Sheet{}
+	for range t.prices {
+		sheet.Units = append(sheet.Units, UnitSeries{make([]float64, len(t.hours)), make([]float64, len(t.hours)), make([]float64, len(t.hours))})
+	}
+	if err := c.Clear(ctx, m, h, sheet); err != nil {
 		return err
 	}
 	t.changes = make([]float64, len(t.hours))
 	for i, hour := range t.hours {
-		loss := outcomes[i].loss(h.Price[i], h.Load[i])
+		loss := sheet.loss(i)
 		if t.changes[i] = loss - t.losses[hour]; adopt {
 			t.losses[hour] = loss
 			for watched, prices := range t.prices {
-				prices[hour] = outcomes[i].Units[watched].Price.At(h.Price[i])
+				prices[hour] = sheet.Units[watched].Price[i]
 			}
 		}
 	}

@@ -83,7 +83,7 @@ func (c *Clearer) cacheFor(m *Market) *marketCache {
 
 // visit returns where these hours' outcomes are kept, or nil if they are not.
 func (c *Clearer) visit(m *Market, cache *marketCache, h *Hours) *visit {
-	if !c.backend.Reuse() || len(h.Varying) > 0 || m.Grid.Branches() > maxIndexedBranches {
+	if !c.reuse || len(h.Varying) > 0 || m.Grid.Branches() > maxIndexedBranches {
 		return nil
 	}
 	if h.Spell == 0 || h.Spell != cache.spell {

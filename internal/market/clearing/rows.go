@@ -2,7 +2,6 @@ package clearing
 
 import (
 	"math"
-	"slices"
 
 	"github.com/bidsim/bidsim/internal/solver/dense"
 	"github.com/bidsim/bidsim/internal/solver/formulation"
@@ -36,7 +35,9 @@ type rowSet struct {
 	nodeStride, rowStride int
 	// inOrder counts up from 0, to pick the first so many vectors of a matrix.
 	inOrder []int32
-	screen  *screen
+	// screen checks every balance and line of a small network, given the suppliers' injections
+	// and then the load factor. There it is several times quicker than a power flow.
+	screen *dense.Polyhedron
 
 	// Scratch: by bus, and by branch.
 	injections, flows, flowRates []float64
@@ -49,7 +50,7 @@ func newRowSet(m *Market) *rowSet {
 		Grid: g, buses: m.buses, balances: len(g.Islands()), rowOf: map[formulation.Limit]int32{}, nodeStride: dense.Padded(len(m.buses)),
 		injections: make([]float64, len(g.Load)), flows: make([]float64, g.Branches()), flowRates: make([]float64, g.Branches()),
 	}
-	for node := range len(m.buses) + 1 {
+	for node := range m.buses {
 		s.inOrder = append(s.inOrder, int32(node))
 	}
 	for island, weights := range g.Islands() {
@@ -124,48 +125,39 @@ func (s *rowSet) enforceOverloaded(byNode []float64, load float64) bool {
 	return len(s.excesses) > 0
 }
 
-// A screen checks every balance and line of a small network in one dense product,
-// which there is several times quicker than a power flow.
-type screen struct {
-	// matrix has a vector for each supplier, and then one for the load factor.
-	matrix, low, high, values []float64
-}
-
 const maxScreenSize = 1 << 15
 
 // newScreen returns nil for a network that is too large, or has N-1 limits.
-func newScreen(s *rowSet, suppliers int) *screen {
+func newScreen(s *rowSet, suppliers int) *dense.Polyhedron {
 	lines := s.Limited()
-	size := dense.Padded(s.balances + len(lines))
-	if s.Secured() || size*suppliers > maxScreenSize {
+	if s.Secured() || (s.balances+len(lines))*suppliers > maxScreenSize {
 		return nil
 	}
-	c := &screen{matrix: make([]float64, size*(suppliers+1)), low: make([]float64, size), high: make([]float64, size), values: make([]float64, size)}
-	bound := func(i int, demand Affine, low, high float64) {
-		c.matrix[suppliers*size+i] = -demand.Slope
-		c.low[i], c.high[i] = demand.Base+low-primalTolerance, demand.Base+high+primalTolerance
+	screen := dense.NewPolyhedron(suppliers + 1)
+	weights := make([]float64, suppliers+1)
+	add := func(demand Affine, low, high float64) {
+		weights[suppliers] = -demand.Slope
+		// A nearer end for a range that has none keeps the other end sharp.
+		const farMW = 1e4
+		low, high = max(low, min(high, 0)-farMW), min(high, max(low, 0)+farMW)
+		screen.Add(weights, demand.Base+low-primalTolerance, demand.Base+high+primalTolerance)
 	}
 	for i, r := range s.rows[:s.balances] {
-		bound(i, r.demand, r.nudgedLow, r.nudgedHigh)
+		copy(weights, s.byRow[i*s.nodeStride:])
+		add(r.demand, r.nudgedLow, r.nudgedHigh)
 	}
-	for i, branch := range lines {
+	flows := make([][]float64, suppliers)
+	for node := range flows {
+		flows[node] = make([]float64, s.Branches())
+		s.transfer(append(make([]float64, node), 1), flows[node])
+	}
+	for _, branch := range lines {
+		for node := range flows {
+			weights[node] = flows[node][branch]
+		}
 		limit := formulation.Limit{Branch: branch, Outage: formulation.Intact}
 		low, high := s.Range(limit)
-		bound(s.balances+i, s.Demand(branch), low-s.Leeway(limit), high+s.Leeway(limit))
+		add(s.Demand(branch), low-s.Leeway(limit), high+s.Leeway(limit))
 	}
-	for node := range suppliers {
-		vector := c.matrix[node*size:]
-		copy(vector, s.byNode[node*s.rowStride:][:s.balances])
-		s.transfer(append(slices.Repeat([]float64{0}, node), 1), s.flows)
-		for i, branch := range lines {
-			vector[s.balances+i] = s.flows[branch]
-		}
-	}
-	return c
-}
-
-// passes takes the suppliers' injections, followed by the load factor.
-func (c *screen) passes(inOrder []int32, weights []float64) bool {
-	dense.Combine(c.values, c.matrix, len(c.values), inOrder[:len(weights)], weights)
-	return dense.Within(c.values, c.low, c.high)
+	return screen
 }

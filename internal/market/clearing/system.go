@@ -28,23 +28,6 @@ type AreaShed struct {
 	MW   Affine
 }
 
-func (w *walker) addProduction(o *Outcome) {
-	var cost, spilled Affine
-	for _, at := range w.cursor[:w.market.suppliers] {
-		s := &w.slots[at]
-		cost.Base += s.spent
-		spilled.Base += s.spilled
-	}
-	for i, node := range w.marginalNodes {
-		s := &w.slots[w.cursor[node]]
-		more := Affine{Base: w.shared.mw[i] - s.lower, Slope: w.shared.mwRates[i]}
-		if cost.Add(more, s.running); s.spills {
-			spilled.Add(more, -1)
-		}
-	}
-	o.ProductionCost, o.Spilled = cost, spilled
-}
-
 // addShedByArea shares a shortage by load among the buses that are priced at the value of lost
 // load. Any of them could have gone without, and the programme merely takes the lowest numbers.
 // What is given is by relief.

@@ -22,7 +22,7 @@ type bid struct{ price, mw, cost float64 }
 
 // NewPriceTaker prepares a unit for dispatch.
 func NewPriceTaker(u Unit, rules market.Rules) *PriceTaker {
-	t := &PriceTaker{unit: u, rules: rules, blocks: u.blocks(), baseMW: min(u.minMW(), 0), baseCost: u.Cost[0].Cost}
+	t := &PriceTaker{unit: u, rules: rules, blocks: u.cutBlocks(), baseMW: min(u.minMW(), 0), baseCost: u.Cost[0].Cost}
 	for i := range t.blocks {
 		t.usual = append(t.usual, t.bid(i, 1, 0))
 	}

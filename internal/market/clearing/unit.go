@@ -49,9 +49,9 @@ const (
 	mustRun
 )
 
-// blocks cuts the offer at the cost curve's points, so that cost is linear in
+// cutBlocks cuts the offer at the cost curve's points, so that cost is linear in
 // each. The first block starts at zero, or at a negative least output.
-func (u *Unit) blocks() []block {
+func (u *Unit) cutBlocks() []block {
 	var blocks []block
 	if u.minMW() > 0 {
 		blocks = append(blocks, block{to: u.minMW(), kind: mustRun})
@@ -99,7 +99,7 @@ func (b *block) width(ceiling float64) float64 {
 // Steps returns the unit's offer above its least output, as the market sees it.
 func (u *Unit) Steps(rules market.Rules) []market.Step {
 	var steps []market.Step
-	for _, b := range u.blocks() {
+	for _, b := range u.cutBlocks() {
 		if b.kind != mustRun {
 			steps = append(steps, market.Step{MW: b.to, Price: u.offer(&b, 0, rules)})
 		}

@@ -27,8 +27,6 @@ type walker struct {
 	meritOrder
 	*rowSet
 	pivots int
-	// varying lists the units that varied in the last run of hours.
-	varying []int
 
 	marginal, tight []int32
 	// sides is by row.
@@ -53,7 +51,12 @@ type walker struct {
 	// resting is by row: the activity of the suppliers, without the marginal columns.
 	resting []float64
 
-	shared sharedOutcome
+	// spent and spilled are the suppliers' too.
+	spent, spilled float64
+
+	outcome Outcome
+	shared  sharedOutcome
+	hub     hubPricing
 
 	// Scratch: moving is by row, rates by node, and weights by tight row.
 	moving, rates, weights, amounts []float64
@@ -76,22 +79,12 @@ func newWalker(m *Market, rows *rowSet) *walker {
 	return &walker{
 		meritOrder: newMeritOrder(m), rowSet: rows,
 		prices: make([]float64, size), supply: make([]float64, size), rates: make([]float64, size),
+		outcome: *newOutcome(m), hub: newHubPricing(m, rows),
 	}
-}
-
-func (w *walker) startRun(h *Hours) {
-	if !slices.EqualFunc(w.varying, h.Varying, func(u int, v Varying) bool { return u == v.Unit }) {
-		w.steady(w.varying)
-		w.varying = w.varying[:0]
-		for _, v := range h.Varying {
-			w.varying = append(w.varying, v.Unit)
-		}
-	}
-	w.meritOrder.startRun(h)
 }
 
 func (w *walker) startHour(h *Hours, hour int) {
-	w.meritOrder.startHour(h, hour)
+	w.meritOrder.startHour(h.Price[hour], hour)
 	w.load, w.reliefsSet, w.needReliefs = h.Load[hour]+formulation.LoadNudge, false, false
 }
 
@@ -217,6 +210,7 @@ func (w *walker) follow(tolerance float64) {
 		cursors[node] = w.slotOf[w.marginal[i]]
 		prices[node] = slots[cursors[node]].price
 	}
+	var spent, spilled float64
 	for node, at := range cursors {
 		for price := prices[node] - tolerance; slots[at].price < price; {
 			at++
@@ -224,8 +218,11 @@ func (w *walker) follow(tolerance float64) {
 		for price := prices[node] + tolerance; slots[at-1].price > price; {
 			at--
 		}
-		cursors[node], supply[node] = at, slots[at].below
+		s := &slots[at]
+		cursors[node], supply[node] = at, s.below
+		spent, spilled = spent+s.spent, spilled+s.spilled
 	}
+	w.spent, w.spilled = spent, spilled
 	for _, node := range w.marginalNodes {
 		supply[node] -= slots[cursors[node]].lower
 	}
@@ -275,7 +272,7 @@ func (w *walker) passesScreen() bool {
 		return false
 	}
 	w.supply[w.inPlay] = w.load
-	return w.screen.passes(w.inOrder, w.supply[:w.inPlay+1])
+	return w.screen.Holds(w.supply[:w.inPlay+1])
 }
 
 // checkRows replaces worst with any row that is further out of its range.

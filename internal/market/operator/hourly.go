@@ -98,38 +98,27 @@ type hourlyDispatcher struct {
 	*hourlyOperator
 	*Desk
 	clearer *clearing.Clearer
-	// outcomes and switches are by hour. A switch is a unit going off or coming on.
-	outcomes []*clearing.Outcome
+	sheet   clearing.Sheet
+	// switches is by hour. A switch is a unit going off or coming on.
 	switches []bool
 	// run is the latest, and described its end, or -1 at the start of a scenario.
 	run       clearing.Hours
 	described int
-	// These say whether any unit has a least output, and whether any chooses its hours.
-	hasMinimums, commitsItself bool
+	// hasMinimums says whether any unit has a least output.
+	hasMinimums bool
 }
 
 func (o *hourlyOperator) NewDispatcher(sc *scenario.Scenario) Dispatcher {
 	d := &hourlyDispatcher{hourlyOperator: o, Desk: NewDesk(o.Setup, sc), clearer: clearing.NewClearer(o.solver)}
-	d.outcomes = make([]*clearing.Outcome, len(d.price))
 	d.switches = make([]bool, len(d.price))
 	d.run.Out = make([]bool, len(o.Units))
 	d.hasMinimums = slices.ContainsFunc(o.Units, func(u fleet.Unit) bool { return u.Common().Cost[0].MW > 0 })
-	d.commitsItself = d.Plan.HasState()
 	for _, status := range d.Plan.Status {
 		if status.Availability != nil || status.ExtraCost != nil {
 			d.run.Varying = append(d.run.Varying, status.Varying)
 		}
 	}
-	for _, unit := range o.watch.Units {
-		d.Ledger.AddAsset(unit, ledger.Place{Bus: o.Units[unit].Common().Bus})
-	}
-	for _, place := range o.Request.Places {
-		d.Ledger.AddPlace(place)
-	}
-	d.Ledger.AddLines(len(o.Network.Case.Branches))
-	if o.Request.Detail {
-		d.Ledger.Grid = make([]ledger.GridHour, len(d.price))
-	}
+	d.openLedger()
 	return d
 }
 
@@ -141,7 +130,8 @@ func (d *hourlyDispatcher) Dispatch(ctx context.Context, opening State) (*ledger
 		return nil, err
 	}
 	d.findSwitches()
-	d.clearer.Recycle()
+	d.Ledger.RestartZone()
+	d.sheet.Sums = clearing.Sums{}
 	d.described = -1
 	for p, period := range d.periods {
 		hours := period.Within(d.Scenario.Span)
@@ -150,13 +140,13 @@ func (d *hourlyDispatcher) Dispatch(ctx context.Context, opening State) (*ledger
 			if i := slices.Index(d.switches[first+1:hours.End], true); i >= 0 {
 				run.End = first + 1 + i
 			}
-			if err := d.clearer.Clear(ctx, d.markets[p], d.describe(run), d.outcomes[run.First:run.End]); err != nil {
+			if err := d.clearer.Clear(ctx, d.markets[p], d.describe(run), &d.sheet); err != nil {
 				return nil, err
 			}
 			first = run.End
 		}
 	}
-	d.record()
+	d.closeZone()
 	return d.Ledger, nil
 }
 
@@ -173,6 +163,7 @@ func (d *hourlyDispatcher) findSwitches() {
 
 func (d *hourlyDispatcher) describe(hours scenario.Span) *clearing.Hours {
 	run := &d.run
+	run.First = hours.First
 	run.Price = hours.Of(d.price)
 	run.Load = hours.Of(d.Ledger.Load)
 	if hours.First != d.described || d.switches[hours.First] {

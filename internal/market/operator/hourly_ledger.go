@@ -12,94 +12,49 @@ import (
 // Less unserved power than this is rounding.
 const negligibleMW = 1e-6
 
-// record writes the ledger. An outcome serves every hour that shares its basis, so it
-// gives prices as functions of the hub price, and quantities as functions of the load.
-func (d *hourlyDispatcher) record() {
+// openLedger makes room in the ledger, and has the sheet write straight into it.
+func (d *hourlyDispatcher) openLedger() {
 	l := d.Ledger
-	outcomes := d.outcomes[l.First:l.End]
-	hub, load := l.Of(d.price), l.Of(l.Load)
-	for watched, unit := range d.watch.Units {
+	for _, unit := range d.watch.Units {
+		l.AddAsset(unit, ledger.Place{Bus: d.Units[unit].Common().Bus})
 		asset := &l.Assets[unit]
-		recordUnit(outcomes, watched, hub, load,
-			l.Of(l.Settlements[0].SoldMW[unit]), l.Of(asset.RunningCost), l.Of(asset.Prices[ledger.DayAhead]))
+		d.sheet.Units = append(d.sheet.Units, clearing.UnitSeries{
+			Output: l.Settlements[0].SoldMW[unit], Cost: asset.RunningCost, Price: asset.Prices[ledger.DayAhead],
+		})
 	}
-	for watched, place := range d.Request.Places {
-		prices := l.Of(l.Prices(place))
-		for i, o := range outcomes {
-			prices[i] = o.Prices[watched].At(hub[i])
-		}
+	for _, place := range d.Request.Places {
+		l.AddPlace(place)
+		d.sheet.Prices = append(d.sheet.Prices, l.Prices(place))
 	}
-	sumZone(l, outcomes, hub, load)
+	l.AddLines(len(d.Network.Case.Branches))
+	if d.Request.Detail {
+		l.Grid = make([]ledger.GridHour, len(d.price))
+	}
+	d.sheet.Notice = d.notice
+}
+
+func (d *hourlyDispatcher) closeZone() {
+	l, sums := d.Ledger, &d.sheet.Sums
+	l.Zone = ledger.Zone{
+		ServedMWh: sums.Served, UnservedMWh: l.Zone.UnservedMWh, LossOfLoadHours: l.Zone.LossOfLoadHours,
+		ConsumerCost: sums.ConsumerCost, CongestionRent: sums.CongestionRent,
+		TieFullHours: float64(sums.TieFullHours), PriceSettingHours: float64(sums.PriceSettingHours),
+		ProductionCost: sums.ProductionCost, TieCost: sums.TieCost, TieRent: sums.TieRent, SpilledMWh: max(sums.Spilled, 0),
+	}
 	for unit, u := range d.Units {
 		if c, commits := u.(*fleet.Committed); commits {
 			l.Zone.ProductionCost += c.StartCost * float64(len(l.Assets[unit].Starts))
 		}
 	}
-	d.recordOperation(outcomes)
-	if l.Grid != nil {
-		for i, o := range outcomes {
-			l.Grid[l.First+i] = d.gridHour(o, hub[i], load[i])
-		}
-	}
 }
 
-// recordOperation counts the hours that an operator's commitment would have spared.
-func (d *hourlyDispatcher) recordOperation(outcomes []*clearing.Outcome) {
+// notice records an hour's full lines, surplus and unserved load.
+func (d *hourlyDispatcher) notice(hour int, o *clearing.Outcome) {
 	l := d.Ledger
-	for i := 0; i < len(outcomes) && d.hasMinimums; i++ {
-		l.Operation.SurplusHours += float64(numeric.Indicator(outcomes[i].MinimumSetsPrice))
+	hub, load := d.price[hour], l.Load[hour]
+	if l.Grid != nil {
+		l.Grid[hour] = d.gridHour(o, hub, load)
 	}
-	for i := 0; i < len(outcomes) && l.Zone.LossOfLoadHours > 0 && d.commitsItself; i++ {
-		hour := l.First + i
-		l.Operation.IdleShedHours += float64(numeric.Indicator(outcomes[i].Shed.At(l.Load[hour]) > negligibleMW && d.Plan.AnyChoseToRest(hour)))
-	}
-}
-
-func recordUnit(outcomes []*clearing.Outcome, watched int, hub, load, sold, cost, price []float64) {
-	// Equal lengths spare the loop its bounds checks.
-	n := len(outcomes)
-	hub, load = hub[:n], load[:n]
-	sold, cost = sold[:n], cost[:n]
-	price = price[:n]
-	for i, o := range outcomes {
-		u, factor := &o.Units[watched], load[i]
-		sold[i] = u.Output.At(factor)
-		cost[i] = u.Cost.At(factor)
-		price[i] = u.Price.At(hub[i])
-	}
-}
-
-func sumZone(l *ledger.Ledger, outcomes []*clearing.Outcome, hub, load []float64) {
-	hub, load = hub[:len(outcomes)], load[:len(outcomes)]
-	l.RestartZone()
-	var served, paid, rent, produced, imported, tieRent, spilled float64
-	var tieFull, priceSetting int
-	for i, o := range outcomes {
-		price, factor := hub[i], load[i]
-		served += o.Served.At(factor)
-		paid += o.ConsumerCost.At(price, factor)
-		rent += o.CongestionRent.At(price, factor)
-		produced += o.ProductionCost.At(factor)
-		imported += price * o.Import.At(factor)
-		tieRent += o.TieRent.At(price, factor)
-		spilled += o.Spilled.At(factor)
-		tieFull += numeric.Indicator(o.TieFull)
-		priceSetting += numeric.Indicator(o.CompanySetsPrice)
-	}
-	l.Zone = ledger.Zone{
-		ServedMWh: served, ConsumerCost: paid, CongestionRent: rent,
-		TieFullHours: float64(tieFull), PriceSettingHours: float64(priceSetting),
-		ProductionCost: produced, TieCost: imported, TieRent: tieRent, SpilledMWh: max(spilled, 0),
-	}
-	for i, o := range outcomes {
-		if len(o.Limits)+len(o.ShedIn) > 0 {
-			recordStrain(l, o, l.First+i, hub[i], load[i])
-		}
-	}
-}
-
-// recordStrain notes an hour's full lines and unserved load.
-func recordStrain(l *ledger.Ledger, o *clearing.Outcome, hour int, hub, load float64) {
 	for _, branch := range o.Binding {
 		l.BindingHours[branch]++
 	}
@@ -109,12 +64,16 @@ func recordStrain(l *ledger.Ledger, o *clearing.Outcome, hour int, hub, load flo
 		l.ShadowPrices[limit.Branch] += shadowPrice
 		l.LineRents[limit.Branch] += rent
 	}
+	if o.MinimumSetsPrice && d.hasMinimums {
+		l.Operation.SurplusHours++
+	}
 	shed := o.Shed.At(load)
 	if shed <= negligibleMW {
 		return
 	}
 	l.Zone.UnservedMWh += shed
 	l.Zone.LossOfLoadHours++
+	l.Operation.IdleShedHours += float64(numeric.Indicator(d.Plan.AnyChoseToRest(hour)))
 	for _, in := range o.ShedIn {
 		if mw := in.MW.At(load); mw > negligibleMW/float64(len(o.ShedIn)) {
 			l.Shed(hour, in.Area, mw)

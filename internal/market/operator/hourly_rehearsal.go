@@ -24,7 +24,7 @@ func (d *hourlyDispatcher) Keep(r *clearing.Rehearsal, number int, hours scenari
 			if i := slices.Index(d.switches[rest.First+1:rest.End], true); i >= 0 {
 				run.End = rest.First + 1 + i
 			}
-			r.Add(d.markets[p], d.describe(run), number, d.outcomes[run.First:run.End])
+			r.Add(d.markets[p], d.describe(run), number, &d.sheet)
 			rest.First = run.End
 		}
 	}

@@ -1,10 +1,10 @@
 // Package dense holds the few operations on small dense matrices in which clearing
-// spends its time. Each gives the same bits on every processor.
+// spends its time. Each number that they give has the same bits on every processor.
 package dense
 
 const block = 16
 
-// Padded rounds a length up to one that Combine and Within take.
+// Padded rounds a length up to one that Combine takes.
 func Padded(n int) int { return (n + block - 1) / block * block }
 
 // Combine sets sum, whose length is Padded, to a weighted sum of a matrix's vectors.
@@ -15,11 +15,6 @@ func Combine(sum, matrix []float64, stride int, picks []int32, weights []float64
 	combine(sum, matrix, stride, picks, weights[:len(picks)])
 }
 
-// Within reports whether each value, of a Padded number, is from its low to its high.
-func Within(values, low, high []float64) bool {
-	return within(values, low[:len(values)], high[:len(values)])
-}
-
 func combinePlainly(sum, matrix []float64, stride int, picks []int32, weights []float64) {
 	clear(sum)
 	for i, pick := range picks {
@@ -28,13 +23,4 @@ func combinePlainly(sum, matrix []float64, stride int, picks []int32, weights []
 			sum[j] += float64(weight * value) // the conversion forbids fusing
 		}
 	}
-}
-
-func withinPlainly(values, low, high []float64) bool {
-	for i, value := range values {
-		if !(value >= low[i] && value <= high[i]) {
-			return false
-		}
-	}
-	return true
 }

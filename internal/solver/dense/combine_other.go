@@ -6,4 +6,4 @@ func combine(sum, matrix []float64, stride int, picks []int32, weights []float64
 	combinePlainly(sum, matrix, stride, picks, weights)
 }
 
-func within(values, low, high []float64) bool { return withinPlainly(values, low, high) }
+func holds(blocks, point []float64) bool { return holdsPlainly(blocks, point) }

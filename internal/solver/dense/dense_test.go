@@ -34,14 +34,26 @@ func TestCombineGivesThePlainLoopsBits(t *testing.T) {
 	}
 }
 
-func TestWithinSeesEveryPlace(t *testing.T) {
-	low, high := slices.Repeat([]float64{-1}, 32), slices.Repeat([]float64{1}, 32)
-	for place := range low {
-		for _, value := range []float64{-2, -1, 1, 2, math.NaN()} {
-			values := make([]float64, len(low))
-			values[place] = value
-			if want := math.Abs(value) == 1; Within(values, low, high) != want || withinPlainly(values, low, high) != want {
-				t.Errorf("%v at %d: want %v", value, place, want)
+func TestAPolyhedronHasEveryFace(t *testing.T) {
+	rng := rand.New(rand.NewPCG(3, 3))
+	const dimensions, ranges = 7, 100
+	point := normals(rng, dimensions)
+	for broken := range ranges {
+		for _, miss := range []float64{-1e-10, 1e-10, math.NaN()} {
+			p := NewPolyhedron(dimensions)
+			for i := range ranges {
+				weights := normals(rng, dimensions)
+				low, high := floats.Dot(weights, point)-50, floats.Dot(weights, point)+1e-3
+				switch {
+				case i == broken && i%2 == 0:
+					low += 50 + miss
+				case i == broken:
+					high -= 1e-3 + miss
+				}
+				p.Add(weights, low, high)
+			}
+			if want := miss < 0; p.Holds(point) != want || holdsPlainly(p.blocks, point) != want {
+				t.Fatalf("range %d, missed by %v: want %v", broken, miss, want)
 			}
 		}
 	}
