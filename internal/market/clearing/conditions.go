@@ -100,7 +100,8 @@ func (o *meritOrder) startHour(hubPrice float64, hour int) {
 		o.addUp(node)
 	}
 	o.stale, o.unsorted = o.stale[:0], false
-	o.slots[o.first[tieNode]].price = o.market.nudged(tieColumn, hubPrice)
+	tie := o.market.nudged(tieColumn, hubPrice)
+	o.slots[tieSlot].price, o.slots[tieSlot+1].previous = tie, tie
 }
 
 // setLeast follows a change in a unit's outage or fuel.

@@ -43,7 +43,7 @@ func (w *walker) evaluate() *Outcome {
 	}
 	w.lu.Solve(s.mw)
 
-	w.readSales(o)
+	w.readSales(w.cursor, o)
 	o.ProductionCost.Base, o.Spilled.Base = w.spent, w.spilled
 	for _, marginal := range s.marginals {
 		more := s.mw[marginal.place] - marginal.lower

@@ -1,9 +1,17 @@
 package clearing
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // After this many hours in a row that the hub did not price, the walker stops trying.
 const hubPatience = 48
+
+// Each octave of prices has 64 bands, and every fourth octave shares them.
+const priceBands = 256
+
+func priceBand(price float64) int { return int(math.Float64bits(price)>>(52-6)) % priceBands }
 
 // A hubPricing clears the hours in which the tie has room and no line is full, so that every
 // bus has the hub's price. It needs no basis, and leaves the walker's for the next hour that does.
@@ -11,9 +19,13 @@ type hubPricing struct {
 	// outcome is nil for a market that has no screen, has islands, or watches for detail.
 	outcome *Outcome
 	misses  int
+	// cursors holds the suppliers' for each band of prices, as they last stood there. Moving
+	// them from the hour before instead would take branches that no processor could predict.
+	cursors []int32
 }
 
-func newHubPricing(m *Market, rows *rowSet) hubPricing {
+func newHubPricing(order *meritOrder, rows *rowSet) hubPricing {
+	m := order.market
 	balance := &rows.rows[0]
 	if rows.screen == nil || rows.balances != 1 || m.Watch.Detail || m.TieMW == 0 || balance.demand.Slope == 0 {
 		return hubPricing{}
@@ -27,7 +39,7 @@ func newHubPricing(m *Market, rows *rowSet) hubPricing {
 	}
 	o.ordinary, o.Served, o.Import.Slope = true, rows.served, balance.demand.Slope
 	o.ConsumerCost.add(hub, balance.load)
-	return hubPricing{outcome: o}
+	return hubPricing{outcome: o, cursors: slices.Repeat(order.first[:m.suppliers], priceBands)}
 }
 
 // atHubPrice returns what optimize and evaluate would, to the bit, or nil if the hour is not of that kind.
@@ -40,26 +52,23 @@ func (w *walker) atHubPrice() *Outcome {
 		return nil
 	}
 	slots := w.slots
-	tie := &slots[w.first[tieNode]]
-	if w.reliefsMatter(math.Abs(tie.price)) {
+	tie := &slots[tieSlot]
+	if math.Abs(tie.price) >= w.reliefPrice {
 		return nil
 	}
-	cursors := w.cursor[:w.market.suppliers]
+	cursors := w.hub.cursors[priceBand(tie.price)*w.market.suppliers:][:w.market.suppliers]
 	supply := w.supply[:len(cursors)+1]
 	low, high := tie.price-dualTolerance, tie.price+dualTolerance
 	// A unit that offers nothing is counted at the tie's node.
 	mw, spent, spilled := tie.below-tie.lower, tie.spent, tie.spilled
-	cursors[tieNode], supply[tieNode] = w.first[tieNode], mw
+	supply[tieNode] = mw
 	for node := tieNode + 1; node < len(cursors); node++ {
-		at := cursors[node]
-		for slots[at].price < low {
-			at++
+		s := &slots[cursors[node]]
+		if s.price < low || s.previous > high {
+			cursors[node] = moved(slots, cursors[node], low, high)
+			s = &slots[cursors[node]]
 		}
-		for slots[at-1].price > high {
-			at--
-		}
-		s := &slots[at]
-		cursors[node], supply[node] = at, s.below
+		supply[node] = s.below
 		mw, spent, spilled = mw+s.below, spent+s.spent, spilled+s.spilled
 	}
 	balance := &w.rows[0]
@@ -70,7 +79,7 @@ func (w *walker) atHubPrice() *Outcome {
 		return nil
 	}
 	w.hub.misses = 0
-	w.readSales(o)
+	w.readSales(cursors, o)
 	o.Import.Base, o.ProductionCost.Base, o.Spilled.Base = balance.demand.Base-mw, spent, spilled
 	return o
 }

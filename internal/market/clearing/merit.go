@@ -21,9 +21,12 @@ type meritOrder struct {
 	repriced bool
 }
 
+// tieSlot follows the first bound.
+const tieSlot = 1
+
 type slot struct {
-	// price is nudged, and offer is not.
-	price, offer float64
+	// price is nudged, and offer is not. previous is the price of the slot before.
+	price, previous, offer float64
 	// below is what the node supplies with the cursor here, and this column at its lower.
 	below, lower, width float64
 	// running is the true cost of each MW above lower.
@@ -69,10 +72,12 @@ func newMeritOrder(m *Market) meritOrder {
 		}
 	}
 	o.setAlone(tieNode, -m.TieMW, m.TieMW)
+	o.link(tieNode)
 	for i, r := range m.reliefs {
 		s := &o.slots[o.first[m.suppliers+i]]
 		s.offer = r.price(m.Rules)
 		s.price = m.nudged(m.firstRelief+i, s.offer)
+		o.link(m.suppliers + i)
 	}
 	o.addUnits()
 	return o
@@ -101,6 +106,24 @@ func (o *meritOrder) sort(node int) {
 			o.slotOf[slots[j].column], o.slotOf[slots[j-1].column] = j, j-1
 		}
 	}
+	o.link(node)
+}
+
+func (o *meritOrder) link(node int) {
+	for i := o.first[node]; i <= o.end[node]; i++ {
+		o.slots[i].previous = o.slots[i-1].price
+	}
+}
+
+// moved returns the nearest place to a cursor with no price under low after it, and none over high before it.
+func moved(slots []slot, at int32, low, high float64) int32 {
+	for slots[at].price < low {
+		at++
+	}
+	for slots[at].previous > high {
+		at--
+	}
+	return at
 }
 
 // addUp sums a node's columns afresh.
@@ -136,11 +159,11 @@ func (o *meritOrder) addUp(node int) {
 }
 
 // readSales gives each watched unit the output and the cost of what lies before its node's cursor.
-func (o *meritOrder) readSales(outcome *Outcome) {
+func (o *meritOrder) readSales(cursors []int32, outcome *Outcome) {
 	units := outcome.Units[:len(o.watched)]
 	for i := range units {
 		u := &o.watched[i]
-		sold := &u.sales[o.cursor[u.node]-u.first]
+		sold := &u.sales[cursors[u.node]-u.first]
 		units[i].Output.Base, units[i].Cost.Base = sold.mw, sold.cost
 	}
 }

@@ -40,7 +40,7 @@ func (w *walker) pivot(worst violation) error {
 	}
 	for left, next := worst.size, &w.steps[0]; ; siftDown(w.steps, 0) {
 		switch {
-		case !withReliefs && (math.IsInf(next.price, 1) || w.reliefsMatter(w.priceBound+next.price*reach)):
+		case !withReliefs && (math.IsInf(next.price, 1) || w.priceBound+next.price*reach >= w.reliefPrice):
 			w.needReliefs = true
 			return nil
 		case math.IsInf(next.price, 1):

@@ -40,6 +40,8 @@ type walker struct {
 	// the value of lost load, unless the hour has called for them.
 	inPlay                  int
 	reliefsSet, needReliefs bool
+	// reliefPrice is the least size of a price that could call on one.
+	reliefPrice float64
 	// used lists the nodes of the reliefs that are not marginal, and not at zero.
 	used []int32
 	// duals is by tight row, and priceBound is the most that they can make of any price.
@@ -76,11 +78,13 @@ const (
 
 func newWalker(m *Market, rows *rowSet) *walker {
 	size := dense.Padded(len(m.buses) + 1)
-	return &walker{
+	w := &walker{
 		meritOrder: newMeritOrder(m), rowSet: rows,
 		prices: make([]float64, size), supply: make([]float64, size), rates: make([]float64, size),
-		outcome: *newOutcome(m), hub: newHubPricing(m, rows),
+		outcome: *newOutcome(m), reliefPrice: m.Rules.ValueOfLostLoad*(1-1e-9) - 2*maxRankShift,
 	}
+	w.hub = newHubPricing(&w.meritOrder, rows)
+	return w
 }
 
 func (w *walker) startHour(h *Hours, hour int) {
@@ -169,18 +173,13 @@ func (w *walker) factor() bool {
 	return w.factored
 }
 
-// reliefsMatter reports whether a price of this size could call on a relief.
-func (w *walker) reliefsMatter(price float64) bool {
-	return price >= w.market.Rules.ValueOfLostLoad*(1-1e-9)-2*maxRankShift
-}
-
 func (w *walker) findPrices() {
 	for i, column := range w.marginal {
 		w.duals[i] = w.slots[w.slotOf[column]].price
 	}
 	w.lu.SolveTransposed(w.duals)
 	w.priceBound, w.inPlay = w.reachOf(w.duals), w.market.suppliers
-	if w.needReliefs || w.reliefsMatter(w.priceBound) {
+	if w.needReliefs || w.priceBound >= w.reliefPrice {
 		if w.inPlay = len(w.buses); !w.reliefsSet {
 			w.setReliefs(w.load)
 			w.reliefsSet = true
@@ -212,14 +211,12 @@ func (w *walker) follow(tolerance float64) {
 	}
 	var spent, spilled float64
 	for node, at := range cursors {
-		for price := prices[node] - tolerance; slots[at].price < price; {
-			at++
+		s, low, high := &slots[at], prices[node]-tolerance, prices[node]+tolerance
+		if s.price < low || s.previous > high {
+			cursors[node] = moved(slots, at, low, high)
+			s = &slots[cursors[node]]
 		}
-		for price := prices[node] + tolerance; slots[at-1].price > price; {
-			at--
-		}
-		s := &slots[at]
-		cursors[node], supply[node] = at, s.below
+		supply[node] = s.below
 		spent, spilled = spent+s.spent, spilled+s.spilled
 	}
 	w.spent, w.spilled = spent, spilled

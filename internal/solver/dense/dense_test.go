@@ -62,7 +62,8 @@ func TestAPolyhedronHasEveryFace(t *testing.T) {
 func TestLUSolvesAsGonumDoes(t *testing.T) {
 	rng := rand.New(rand.NewPCG(2, 2))
 	var lu LU
-	for n := 1; n < 20; n++ {
+	for trial := range 400 {
+		n := 1 + trial%19
 		a, b := mat.NewDense(n, n, normals(rng, n*n)), normals(rng, n)
 		if copy(lu.Reset(n), a.RawMatrix().Data); !lu.Factor() {
 			t.Fatal("singular")

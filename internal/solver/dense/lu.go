@@ -6,12 +6,14 @@ import (
 )
 
 // An LU solves equations in one square matrix. Most that clearing meets have under five
-// rows, where a library's checks cost more than the arithmetic.
+// rows, where a library's checks, and even loops, cost more than the arithmetic.
 type LU struct {
 	size int
 	// factors holds both triangles by rows, with the reciprocals of the diagonal.
 	factors []float64
 	swaps   []int
+	// three is the order in which the swaps leave a matrix of that many rows.
+	three [3]int
 }
 
 // Reset returns a matrix of the given size, by rows, to be filled before Factor.
@@ -52,14 +54,33 @@ func (f *LU) Factor() bool {
 			}
 		}
 	}
+	if n == len(f.three) {
+		f.three = [3]int{0, 1, 2}
+		for r, other := range f.swaps {
+			f.three[r], f.three[other] = f.three[other], f.three[r]
+		}
+	}
 	return true
 }
 
 // Solve overwrites b with the x for which the matrix times x is b.
 func (f *LU) Solve(b []float64) {
-	if f.size == 1 {
+	switch f.size {
+	case 1:
 		b[0] *= f.factors[0]
-	} else {
+	case 2:
+		a, first := f.factors[:4], f.swaps[0]
+		x, y := b[first], b[1-first]
+		y = (y - a[2]*x) * a[3]
+		b[0], b[1] = (x-a[1]*y)*a[0], y
+	case 3:
+		a, from := f.factors[:9], &f.three
+		x, y, z := b[from[0]], b[from[1]], b[from[2]]
+		y -= a[3] * x
+		z = (z - a[6]*x - a[7]*y) * a[8]
+		y = (y - a[5]*z) * a[4]
+		b[0], b[1], b[2] = (x-a[1]*y-a[2]*z)*a[0], y, z
+	default:
 		f.solve(b)
 	}
 }
@@ -85,9 +106,22 @@ func (f *LU) solve(b []float64) {
 
 // SolveTransposed is Solve for the matrix's transpose.
 func (f *LU) SolveTransposed(b []float64) {
-	if f.size == 1 {
+	switch f.size {
+	case 1:
 		b[0] *= f.factors[0]
-	} else {
+	case 2:
+		a, first := f.factors[:4], f.swaps[0]
+		x := b[0] * a[0]
+		y := (b[1] - a[1]*x) * a[3]
+		b[first], b[1-first] = x-a[2]*y, y
+	case 3:
+		a, to := f.factors[:9], &f.three
+		x := b[0] * a[0]
+		y := (b[1] - a[1]*x) * a[4]
+		z := (b[2] - a[2]*x - a[5]*y) * a[8]
+		y -= a[7] * z
+		b[to[0]], b[to[1]], b[to[2]] = x-a[6]*z-a[3]*y, y, z
+	default:
 		f.solveTransposed(b)
 	}
 }
