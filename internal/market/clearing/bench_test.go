@@ -36,6 +36,7 @@ func outageHours(units, weeks int) (runs []*Hours, hours int) {
 				runs = append(runs, &Hours{Out: slices.Clone(out)})
 			}
 			run, cycle := runs[len(runs)-1], math.Sin(2*math.Pi*float64(hour)/24)
+			run.End++
 			run.Price = append(run.Price, 28*math.Exp(0.25*cycle+0.2*rng.NormFloat64()))
 			run.Load = append(run.Load, level+0.13*cycle+0.005*rng.NormFloat64())
 		}
@@ -60,7 +61,7 @@ func clearRuns(tb testing.TB, d Design, runs []*Hours, visit func(prices []float
 	defer c.Close()
 	sheet := &Sheet{Prices: [][]float64{make([]float64, 168), make([]float64, 168)}}
 	for _, run := range runs {
-		if err := c.Clear(tb.Context(), m, run, sheet); err != nil {
+		if err := c.Open(m).Clear(tb.Context(), run, sheet); err != nil {
 			tb.Fatal(err)
 		}
 		visit(sheet.Prices[1][:len(run.Price)])

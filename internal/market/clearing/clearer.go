@@ -2,18 +2,16 @@ package clearing
 
 import (
 	"context"
-	"errors"
-	"fmt"
 
 	"github.com/bidsim/bidsim/grid/market"
-	"github.com/bidsim/bidsim/internal/base/invalid"
+	"github.com/bidsim/bidsim/internal/market/scenario"
 	"github.com/bidsim/bidsim/internal/solver/programme"
 )
 
 // Hours is a run of hours in which the same units are out.
 type Hours struct {
-	// First is the place of the first in a Sheet's series.
-	First int
+	// The run is this part of each series, here and on a Sheet.
+	scenario.Span
 	// Price is the hub's, within the floor and cap; Load is the load factor.
 	Price, Load []float64
 	// Out is by unit. A unit that is out has no output and no running cost.
@@ -53,9 +51,11 @@ type Clearer struct {
 
 	programmes map[*Grid]*hourly
 	rowSets    map[rowSetKey]*rowSet
-	markets    map[*Market]*marketCache
+	sessions   map[*Market]*Session
 	visits     int
-	key        []byte
+	// key lists the units out in the spell keySpell.
+	key      []byte
+	keySpell int
 }
 
 type rowSetKey struct {
@@ -72,7 +72,7 @@ func NewClearer(s *market.Solver) *Clearer {
 		solver:     backend.NewSolver(),
 		programmes: map[*Grid]*hourly{},
 		rowSets:    map[rowSetKey]*rowSet{},
-		markets:    map[*Market]*marketCache{},
+		sessions:   map[*Market]*Session{},
 	}
 }
 
@@ -80,85 +80,12 @@ func NewClearer(s *market.Solver) *Clearer {
 func (c *Clearer) Close() {
 	c.solver.Close()
 	pivots := 0
-	for _, cache := range c.markets {
-		if cache.walker != nil {
-			pivots += cache.walker.pivots
+	for _, s := range c.sessions {
+		if s.walker != nil {
+			pivots += s.walker.pivots
 		}
 	}
 	c.backend.Record(c.clearings, int64(pivots))
-}
-
-// Clear clears some hours, and writes them on a sheet.
-func (c *Clearer) Clear(ctx context.Context, m *Market, h *Hours, sheet *Sheet) error {
-	cache := c.cacheFor(m)
-	visit := c.visit(m, cache, h)
-	index := visit.load()
-	var w *walker
-	loads := h.Load[:len(h.Price)]
-	for i, price := range h.Price {
-		outcome := index.Find(price, loads[i])
-		if outcome == nil {
-			if w == nil {
-				if err := ctx.Err(); err != nil {
-					return err
-				}
-				w = c.walkerFor(m, cache)
-				w.startRun(h)
-			}
-			var err error
-			if outcome, err = c.clearAfresh(ctx, w, visit, h, i); err != nil {
-				return describe(err, h, i)
-			}
-			index = visit.load()
-		}
-		sheet.write(h.First+i, outcome, price, loads[i])
-	}
-	c.clearings += int64(len(h.Price))
-	return nil
-}
-
-func describe(err error, h *Hours, hour int) error {
-	place := fmt.Sprintf("at hub price %.6g and load factor %.6g", h.Price[hour], h.Load[hour])
-	if errors.Is(err, programme.ErrInfeasible) {
-		return invalid.Errorf("%s, %w: look for a shunt, a negative load or a phase shifter "+
-			"that the lines and the tie cannot carry", place, market.ErrInfeasible)
-	}
-	return fmt.Errorf("clearing %s: %w", place, err)
-}
-
-func (c *Clearer) walkerFor(m *Market, cache *marketCache) *walker {
-	if cache.walker == nil {
-		key := rowSetKey{m.Grid, m.key}
-		if c.rowSets[key] == nil {
-			c.rowSets[key] = newRowSet(m)
-		}
-		cache.walker = newWalker(m, c.rowSets[key])
-	}
-	return cache.walker
-}
-
-func (c *Clearer) clearAfresh(ctx context.Context, w *walker, v *visit, h *Hours, hour int) (*Outcome, error) {
-	m := w.market
-	store := v.earnsRectangle(m)
-	w.startHour(h, hour)
-	askSolver := !c.reuse || (store || len(w.tight) == 0) && c.callsStayCheap(len(m.nodeOf))
-	if !askSolver && !store {
-		if outcome := w.atHubPrice(); outcome != nil {
-			return outcome, nil
-		}
-	}
-	if askSolver || w.optimize(ctx) != nil {
-		if err := c.askSolver(ctx, w, h.Load[hour]); err != nil {
-			return nil, err
-		}
-	}
-	if !store {
-		return w.evaluate(), nil
-	}
-	outcome := w.evaluate().clone()
-	prices, loads := w.rectangle()
-	v.store(m.Grid, prices.Shift(h.Price[hour]), loads.Shift(h.Load[hour]), outcome)
-	return outcome, nil
 }
 
 // callsStayCheap reports whether the solver has had under about 30 ms of work,

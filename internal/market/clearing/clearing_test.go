@@ -13,6 +13,7 @@ import (
 	"github.com/bidsim/bidsim/cases/ieee30"
 	"github.com/bidsim/bidsim/grid"
 	"github.com/bidsim/bidsim/grid/market"
+	"github.com/bidsim/bidsim/internal/market/scenario"
 	"github.com/bidsim/bidsim/internal/solver/highs/highstest"
 	"github.com/bidsim/bidsim/internal/testkit/expect"
 	"github.com/bidsim/bidsim/internal/testkit/testcase"
@@ -41,24 +42,30 @@ func designOf(n *grid.Network, costScale, tieMW float64) Design {
 // clearAll goes over the hours three times, so that the last pass is looked up.
 func clearAll(t failer, solver *market.Solver, d Design, h *Hours) []*Outcome {
 	t.Helper()
-	m, c := expect.OK(New(d)), NewClearer(solver)
+	c := NewClearer(solver)
 	defer c.Close()
+	session := c.Open(expect.OK(New(d)))
+	h.End = len(h.Price)
 	outcomes := make([]*Outcome, len(h.Price))
 	sheet := &Sheet{Notice: func(hour int, o *Outcome) { outcomes[hour] = o.clone() }}
 	for range 3 {
-		if err := c.Clear(context.Background(), m, h, sheet); err != nil {
+		if err := session.Clear(context.Background(), h, sheet); err != nil {
 			t.Fatal(err)
 		}
-		if v := c.markets[m].last; v != nil {
+		if v := session.last; v != nil {
 			v.credit = math.MaxInt32 // as after many hours
 		}
 	}
 	return outcomes
 }
 
+func oneHour(price, load float64, units int) *Hours {
+	return &Hours{Span: scenario.Span{End: 1}, Price: []float64{price}, Load: []float64{load}, Out: make([]bool, units)}
+}
+
 func clearOne(t failer, d Design, price, load float64) *Outcome {
 	t.Helper()
-	return clearAll(t, expect.OK(market.NewSolver("", true)), d, &Hours{Price: []float64{price}, Load: []float64{load}, Out: make([]bool, len(d.Units))})[0]
+	return clearAll(t, expect.OK(market.NewSolver("", true)), d, oneHour(price, load, len(d.Units)))[0]
 }
 
 // drawMarket favours round numbers, so that ties and loads on a step are common.
@@ -269,7 +276,7 @@ func TestAZoneThatCannotBalanceIsAnError(t *testing.T) {
 	n.Buses[0].LoadMW = -5
 	for _, name := range []string{"", market.Builtin} {
 		c := NewClearer(expect.OK(market.NewSolver(name, true)))
-		err := c.Clear(t.Context(), expect.OK(New(designOf(n, 1, 0))), &Hours{Price: []float64{1}, Load: []float64{1}, Out: []bool{false}}, &Sheet{})
+		err := c.Open(expect.OK(New(designOf(n, 1, 0)))).Clear(t.Context(), oneHour(1, 1, 1), &Sheet{})
 		c.Close()
 		if !errors.Is(err, market.ErrInfeasible) {
 			t.Errorf("solver %q: error %v", name, err)
@@ -300,8 +307,7 @@ func TestAnInterruptionStopsFactorisingAndAnHourMidway(t *testing.T) {
 	}
 	c := NewClearer(expect.OK(market.NewSolver(market.Builtin, true)))
 	defer c.Close()
-	h := &Hours{Price: []float64{30}, Load: []float64{1}, Out: make([]bool, 6)}
-	err := c.Clear(expect.CancelledAfter(2), expect.OK(New(designOf(ieee30.Network(), 10, 0))), h, &Sheet{})
+	err := c.Open(expect.OK(New(designOf(ieee30.Network(), 10, 0)))).Clear(expect.CancelledAfter(2), oneHour(30, 1, 6), &Sheet{})
 	if !errors.Is(err, context.Canceled) {
 		t.Errorf("clearing: error %v", err)
 	}

@@ -3,14 +3,13 @@ package clearing
 import (
 	"context"
 	"math"
-	"math/bits"
 	"slices"
 	"sync/atomic"
 
 	"golang.org/x/sync/errgroup"
 
 	"github.com/bidsim/bidsim/grid/market"
-	"github.com/bidsim/bidsim/internal/base/numeric"
+	"github.com/bidsim/bidsim/internal/market/scenario"
 )
 
 // A Rehearsal keeps hours that have been cleared, to say what other offers would have
@@ -21,6 +20,9 @@ type Rehearsal struct {
 	markets []*Market
 	groups  []*group
 	groupOf map[groupKey]*group
+	// moved lists the hours of the last trial, group by group, and changes what it added to their losses.
+	moved   []int32
+	changes []float64
 }
 
 type groupKey struct {
@@ -28,18 +30,8 @@ type groupKey struct {
 	out    string
 }
 
-// A group holds the hours of one market that have the same units out.
-type group struct {
-	Hours
-	market    int
-	scenarios []int32
-	// losses are the watched units' costs less their revenue, and prices are by watched unit.
-	losses []float64
-	prices [][]float64
-}
-
 // Add keeps some hours of a scenario, which the sheet holds.
-func (r *Rehearsal) Add(m *Market, h *Hours, scenario int, sheet *Sheet) {
+func (r *Rehearsal) Add(m *Market, h *Hours, number int, sheet *Sheet) {
 	if !slices.Contains(r.markets, m) {
 		r.markets = append(r.markets, m)
 	}
@@ -52,37 +44,7 @@ func (r *Rehearsal) Add(m *Market, h *Hours, scenario int, sheet *Sheet) {
 		}
 		r.groupOf[key] = g
 	}
-	for i := range h.Price {
-		g.take(h, i)
-		g.scenarios, g.losses = append(g.scenarios, int32(scenario)), append(g.losses, sheet.loss(h.First+i))
-	}
-	for watched := range g.prices {
-		g.prices[watched] = append(g.prices[watched], sheet.Units[watched].Price[h.First:][:len(h.Price)]...)
-	}
-}
-
-// take adds one of from's hours.
-func (h *Hours) take(from *Hours, hour int) {
-	h.Price, h.Load = append(h.Price, from.Price[hour]), append(h.Load, from.Load[hour])
-	for i, v := range from.Varying {
-		if i == len(h.Varying) {
-			h.Varying = append(h.Varying, Varying{Unit: v.Unit})
-		}
-		if v.Availability != nil {
-			h.Varying[i].Availability = append(h.Varying[i].Availability, v.Availability[hour])
-		}
-		if v.ExtraCost != nil {
-			h.Varying[i].ExtraCost = append(h.Varying[i].ExtraCost, v.ExtraCost[hour])
-		}
-	}
-}
-
-func (h *Hours) empty(out []bool) {
-	h.Price, h.Load, h.Out = h.Price[:0], h.Load[:0], out
-	for i := range h.Varying {
-		v := &h.Varying[i]
-		v.Availability, v.ExtraCost = v.Availability[:0], v.ExtraCost[:0]
-	}
+	g.add(h, number, sheet)
 }
 
 // A Trial is some offers to rehearse.
@@ -95,11 +57,10 @@ type Trial struct {
 	Workers int
 }
 
-// A task is some of a group's hours that must be cleared again, and what that changes.
+// A task is some of a group's hours that must be cleared again.
 type task struct {
 	*group
-	hours   []int32
-	changes []float64
+	scenario.Span // in the Rehearsal's moved and changes
 }
 
 // Try adds to each scenario's loss what the trial's offers change. After an error in
@@ -112,22 +73,16 @@ func (r *Rehearsal) Try(ctx context.Context, t Trial, losses []float64) error {
 			return err
 		}
 	}
-	var tasks []task
-	for _, g := range r.groups {
-		const hoursPerTask = 512
-		for hours := range slices.Chunk(g.movedHours(moves[g.market]), hoursPerTask) {
-			tasks = append(tasks, task{group: g, hours: hours})
-		}
-	}
+	tasks := r.listTasks(moves)
 	var next atomic.Int64
 	workers, ctx := errgroup.WithContext(ctx)
 	for range min(t.Workers, len(tasks)) {
 		workers.Go(func() error {
 			c := NewClearer(t.Solver)
 			defer c.Close()
-			var hours Hours
 			for i := next.Add(1); int(i) <= len(tasks); i = next.Add(1) {
-				if err := tasks[i-1].clear(ctx, c, markets[tasks[i-1].market], &hours, t.Adopt); err != nil {
+				task := &tasks[i-1]
+				if err := task.clear(ctx, c.Open(markets[task.market]), r.moved[task.First:task.End], task.Of(r.changes), t.Adopt); err != nil {
 					return err
 				}
 			}
@@ -138,8 +93,12 @@ func (r *Rehearsal) Try(ctx context.Context, t Trial, losses []float64) error {
 		return err
 	}
 	for _, done := range tasks {
-		for i, hour := range done.hours {
-			losses[done.scenarios[hour]] += done.changes[i]
+		hours := r.moved[done.First:done.End]
+		for i, change := range done.Of(r.changes) {
+			losses[done.scenarios[hours[i]]] += change
+		}
+		if t.Adopt {
+			done.bound(int(hours[0]), int(hours[len(hours)-1]))
 		}
 	}
 	if t.Adopt {
@@ -148,56 +107,25 @@ func (r *Rehearsal) Try(ctx context.Context, t Trial, losses []float64) error {
 	return nil
 }
 
-func (t *task) clear(ctx context.Context, c *Clearer, m *Market, h *Hours, adopt bool) error {
-	h.empty(t.Out)
-	for _, hour := range t.hours {
-		h.take(&t.Hours, int(hour))
-	}
-	sheet := &Sheet{}
-	for range t.prices {
-		sheet.Units = append(sheet.Units, UnitSeries{make([]float64, len(t.hours)), make([]float64, len(t.hours)), make([]float64, len(t.hours))})
-	}
-	if err := c.Clear(ctx, m, h, sheet); err != nil {
-		return err
-	}
-	t.changes = make([]float64, len(t.hours))
-	for i, hour := range t.hours {
-		loss := sheet.loss(i)
-		if t.changes[i] = loss - t.losses[hour]; adopt {
-			t.losses[hour] = loss
-			for watched, prices := range t.prices {
-				prices[hour] = sheet.Units[watched].Price[i]
-			}
+// listTasks takes the moves by market.
+func (r *Rehearsal) listTasks(moves [][]move) (tasks []task) {
+	const hoursPerTask = 1024
+	r.moved = r.moved[:0]
+	for _, g := range r.groups {
+		first := len(r.moved)
+		r.moved = g.appendMoved(r.moved, moves[g.market])
+		for ; first < len(r.moved); first += hoursPerTask {
+			tasks = append(tasks, task{g, scenario.Span{First: first, End: min(first+hoursPerTask, len(r.moved))}})
 		}
 	}
-	return nil
+	r.changes = slices.Grow(r.changes[:0], len(r.moved))[:len(r.moved)]
+	return tasks
 }
 
 // A move spans the old and the new prices of all that changes in one unit's offer.
 type move struct {
 	unit, watched int
 	low, high     float64
-}
-
-func (g *group) movedHours(moves []move) (hours []int32) {
-	moves = slices.DeleteFunc(slices.Clone(moves), func(m move) bool { return g.Out[m.unit] })
-	if len(moves) == 0 {
-		return nil
-	}
-	hours = make([]int32, 0, len(g.Price)/4)
-	for first := 0; first < len(g.Price); first += 64 {
-		// Marks spare a branch for each hour, which no processor could predict.
-		var marks uint64
-		for _, m := range moves {
-			for i, price := range g.prices[m.watched][first:min(first+64, len(g.Price))] {
-				marks |= uint64(numeric.Indicator(price >= m.low)&numeric.Indicator(price <= m.high)) << (i & 63)
-			}
-		}
-		for ; marks != 0; marks &= marks - 1 {
-			hours = append(hours, int32(first+bits.TrailingZeros64(marks)))
-		}
-	}
-	return hours
 }
 
 // withOffers returns m itself if nothing moves.

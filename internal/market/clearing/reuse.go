@@ -15,7 +15,7 @@ const (
 	// A larger network has so many rectangles that few hours would find theirs.
 	maxIndexedBranches = 200
 	// Storing a rectangle costs about as much as pivoting through this many hours.
-	hoursPerRectangle = 24
+	hoursPerRectangle = 48
 )
 
 func (g *Grid) hasRoom() bool { return g.bytes.Load() < maxBytesPerGrid }
@@ -62,53 +62,37 @@ func (v *visit) store(g *Grid, prices, loads simplex.Range, outcome *Outcome) {
 	g.bytes.Add(int64(bytes + outcome.bytes()))
 }
 
-// A marketCache is what one Clearer keeps for one Market.
-type marketCache struct {
-	// walker is nil until an hour is not found.
-	walker *walker
-	// visits is by key, and last is that of the latest spell.
-	visits map[string]*visit
-	last   *visit
-	spell  int
-}
-
-func (c *Clearer) cacheFor(m *Market) *marketCache {
-	cache := c.markets[m]
-	if cache == nil {
-		cache = &marketCache{visits: map[string]*visit{}}
-		c.markets[m] = cache
-	}
-	return cache
-}
-
-// visit returns where these hours' outcomes are kept, or nil if they are not.
-func (c *Clearer) visit(m *Market, cache *marketCache, h *Hours) *visit {
-	if !c.reuse || len(h.Varying) > 0 || m.Grid.Branches() > maxIndexedBranches {
+// visitFor returns where some hours' outcomes are kept, or nil if they are not.
+func (s *Session) visitFor(h *Hours, count int) *visit {
+	if !s.indexed || len(h.Varying) > 0 {
 		return nil
 	}
-	if h.Spell == 0 || h.Spell != cache.spell {
-		cache.last, cache.spell = c.findVisit(cache, h.Out), h.Spell
+	if h.Spell == 0 || h.Spell != s.spell {
+		s.last, s.spell = s.findVisit(h), h.Spell
 	}
-	v := cache.last
+	v := s.last
 	if v == nil {
 		return nil
 	}
-	if v.credit += len(h.Price); v.state == nil && v.credit >= 8*hoursPerRectangle {
-		v.state = m.sharedState(v.key)
+	if v.credit += count; v.state == nil && v.credit >= 4*hoursPerRectangle {
+		v.state = s.market.sharedState(v.key)
 	}
 	return v
 }
 
-func (c *Clearer) findVisit(cache *marketCache, out []bool) *visit {
-	c.key = appendOut(c.key[:0], out)
-	if cache.last != nil && cache.last.key == string(c.key) {
-		return cache.last
+func (s *Session) findVisit(h *Hours) *visit {
+	c := s.clearer
+	if h.Spell == 0 || h.Spell != c.keySpell {
+		c.key, c.keySpell = appendOut(c.key[:0], h.Out), h.Spell
 	}
-	v := cache.visits[string(c.key)]
+	if s.last != nil && s.last.key == string(c.key) {
+		return s.last
+	}
+	v := s.visits[string(c.key)]
 	if v == nil && c.visits < maxVisitsPerClearer {
 		c.visits++
 		v = &visit{key: string(c.key)}
-		cache.visits[v.key] = v
+		s.visits[v.key] = v
 	}
 	return v
 }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"iter"
 	"slices"
 
 	"github.com/bidsim/bidsim/grid/market"
@@ -98,12 +99,12 @@ type hourlyDispatcher struct {
 	*hourlyOperator
 	*Desk
 	clearer *clearing.Clearer
-	sheet   clearing.Sheet
+	// sessions is by period.
+	sessions []*clearing.Session
+	sheet    clearing.Sheet
 	// switches is by hour. A switch is a unit going off or coming on.
 	switches []bool
-	// run is the latest, and described its end, or -1 at the start of a scenario.
-	run       clearing.Hours
-	described int
+	run      clearing.Hours
 	// hasMinimums says whether any unit has a least output.
 	hasMinimums bool
 }
@@ -111,7 +112,10 @@ type hourlyDispatcher struct {
 func (o *hourlyOperator) NewDispatcher(sc *scenario.Scenario) Dispatcher {
 	d := &hourlyDispatcher{hourlyOperator: o, Desk: NewDesk(o.Setup, sc), clearer: clearing.NewClearer(o.solver)}
 	d.switches = make([]bool, len(d.price))
-	d.run.Out = make([]bool, len(o.Units))
+	d.run = clearing.Hours{Price: d.price, Load: d.Ledger.Load, Out: make([]bool, len(o.Units)), Spell: 1}
+	for _, m := range o.markets {
+		d.sessions = append(d.sessions, d.clearer.Open(m))
+	}
 	d.hasMinimums = slices.ContainsFunc(o.Units, func(u fleet.Unit) bool { return u.Common().Cost[0].MW > 0 })
 	for _, status := range d.Plan.Status {
 		if status.Availability != nil || status.ExtraCost != nil {
@@ -132,18 +136,9 @@ func (d *hourlyDispatcher) Dispatch(ctx context.Context, opening State) (*ledger
 	d.findSwitches()
 	d.Ledger.RestartZone()
 	d.sheet.Sums = clearing.Sums{}
-	d.described = -1
-	for p, period := range d.periods {
-		hours := period.Within(d.Scenario.Span)
-		for first := hours.First; first < hours.End; {
-			run := scenario.Span{First: first, End: hours.End}
-			if i := slices.Index(d.switches[first+1:hours.End], true); i >= 0 {
-				run.End = first + 1 + i
-			}
-			if err := d.clearer.Clear(ctx, d.markets[p], d.describe(run), &d.sheet); err != nil {
-				return nil, err
-			}
-			first = run.End
+	for p := range d.runs(d.Scenario.Span) {
+		if err := d.sessions[p].Clear(ctx, &d.run, &d.sheet); err != nil {
+			return nil, err
 		}
 	}
 	d.closeZone()
@@ -161,27 +156,35 @@ func (d *hourlyDispatcher) findSwitches() {
 	}
 }
 
-func (d *hourlyDispatcher) describe(hours scenario.Span) *clearing.Hours {
-	run := &d.run
-	run.First = hours.First
-	run.Price = hours.Of(d.price)
-	run.Load = hours.Of(d.Ledger.Load)
-	if hours.First != d.described || d.switches[hours.First] {
-		run.Spell++
-		for unit := range run.Out {
-			run.Out[unit] = d.Plan.Status[unit].Idle(hours.First)
+// runs sets d.run to each run of some hours in turn, and yields its period.
+func (d *hourlyDispatcher) runs(hours scenario.Span) iter.Seq[int] {
+	return func(yield func(int) bool) {
+		p, spellEnd := 0, hours.First
+		for first := hours.First; first < hours.End; first = d.run.End {
+			for d.periods[p].End <= first {
+				p++
+			}
+			if first == spellEnd {
+				spellEnd = d.startSpell(first, hours.End)
+			}
+			d.run.First, d.run.End = first, min(spellEnd, d.periods[p].End)
+			if !yield(p) {
+				return
+			}
 		}
 	}
-	d.described = hours.End
-	for i := range run.Varying {
-		part := &run.Varying[i]
-		whole := &d.Plan.Status[part.Unit]
-		if whole.Availability != nil {
-			part.Availability = hours.Of(whole.Availability)
-		}
-		if whole.ExtraCost != nil {
-			part.ExtraCost = hours.Of(whole.ExtraCost)
+}
+
+// startSpell notes which units are out from an hour on, and returns the next switch or the end.
+func (d *hourlyDispatcher) startSpell(first, end int) int {
+	for unit, wasOut := range d.run.Out {
+		if d.Plan.Status[unit].Idle(first) != wasOut {
+			d.run.Out[unit] = !wasOut
+			d.run.Spell++
 		}
 	}
-	return run
+	if i := slices.Index(d.switches[first+1:end], true); i >= 0 {
+		return first + 1 + i
+	}
+	return end
 }

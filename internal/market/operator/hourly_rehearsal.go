@@ -1,8 +1,6 @@
 package operator
 
 import (
-	"slices"
-
 	"github.com/bidsim/bidsim/internal/market/clearing"
 	"github.com/bidsim/bidsim/internal/market/scenario"
 )
@@ -18,14 +16,7 @@ type Rehearser interface {
 func (d *hourlyDispatcher) CanRehearse() bool { return !d.Plan.HasState() }
 
 func (d *hourlyDispatcher) Keep(r *clearing.Rehearsal, number int, hours scenario.Span) {
-	for p, period := range d.periods {
-		for rest := period.Within(hours); rest.Len() > 0; {
-			run := rest
-			if i := slices.Index(d.switches[rest.First+1:rest.End], true); i >= 0 {
-				run.End = rest.First + 1 + i
-			}
-			r.Add(d.markets[p], d.describe(run), number, &d.sheet)
-			rest.First = run.End
-		}
+	for p := range d.runs(hours) {
+		r.Add(d.markets[p], &d.run, number, &d.sheet)
 	}
 }
