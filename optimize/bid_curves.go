@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/bidsim/bidsim/grid/market"
+	"github.com/bidsim/bidsim/internal/base/numeric"
 	"github.com/bidsim/bidsim/internal/solver/programme"
 	"github.com/bidsim/bidsim/sim"
 )
@@ -142,7 +143,7 @@ func (s *bidSearch) candidatePrices(u *sim.Unit, o *outlook, hour int) []float64
 		return prices // a step at a known cost is the best in every scenario
 	}
 	for _, share := range []float64{0.005, 0.2, 0.5, 0.8, 0.95} {
-		prices = append(prices, s.onTick(nthSmallest(sample, int(share*float64(len(sample))))))
+		prices = append(prices, s.onTick(numeric.NthSmallest(sample, int(share*float64(len(sample))))))
 	}
 	return prices
 }

@@ -86,6 +86,7 @@ var errCutLimit = errors.New("the search reached its limit on cuts")
 func newCuttingPlanes(
 	solver *programme.HiGHS, polytope *programme.Programme, loss affineLoss, scenarios int, level float64,
 ) *cuttingPlanes {
+	solver.EasilyMet = true
 	p := &cuttingPlanes{programme: polytope, solver: solver, variables: polytope.Variables(), loss: loss, level: level}
 	p.losses = make([]float64, scenarios)
 	// A cut is dense, and the programme and the solver each keep copies of it.

@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/bidsim/bidsim/internal/base/invalid"
+	"github.com/bidsim/bidsim/internal/base/numeric"
 )
 
 // A Goal is to minimise (1 - RiskWeight) * mean loss + RiskWeight * CVaR at Level.
@@ -68,7 +69,7 @@ func (t *tailFinder) score(g Goal, losses []float64) Score {
 	size := (1 - g.Level) * float64(len(losses))
 	count := max(int(math.Ceil(size-1e-9)), 1)
 	t.scratch = append(t.scratch[:0], losses...)
-	edge := nthSmallest(t.scratch, len(losses)-count)
+	edge := numeric.NthSmallest(t.scratch, len(losses)-count)
 	t.scenarios, t.weights = t.scenarios[:0], t.weights[:0]
 	cvar, onEdge := edge, 0
 	for scenario, loss := range losses {
@@ -86,31 +87,4 @@ func (t *tailFinder) score(g Goal, losses []float64) Score {
 		}
 	}
 	return g.rescore(Score{MeanLoss: floats.Sum(losses) / float64(len(losses)), CVaR: cvar})
-}
-
-// nthSmallest returns the value that sorting would put at index n, in linear time
-// by Hoare's selection. It reorders values.
-func nthSmallest(values []float64, n int) float64 {
-	for low, high := 0, len(values)-1; low < high; {
-		pivot, i, j := values[n], low, high
-		for i <= j {
-			for values[i] < pivot {
-				i++
-			}
-			for values[j] > pivot {
-				j--
-			}
-			if i <= j {
-				values[i], values[j] = values[j], values[i]
-				i, j = i+1, j-1
-			}
-		}
-		if j < n {
-			low = i
-		}
-		if n < i {
-			high = j
-		}
-	}
-	return values[n]
 }

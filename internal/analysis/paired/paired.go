@@ -11,7 +11,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
 
-	"github.com/bidsim/bidsim/models/evt"
+	"github.com/bidsim/bidsim/internal/base/numeric"
 )
 
 // A Difference is the other figure less the base one, with its 95% interval. The
@@ -47,8 +47,7 @@ func Objective(base, other []float64, weight, level float64) Difference {
 // To first order the error in VaR does not matter, since CVaR is a minimum over it.
 func contributions(losses []float64, weight, level float64) []float64 {
 	values := slices.Clone(losses)
-	slices.Sort(values)
-	valueAtRisk, _ := evt.Empirical(values, level)
+	valueAtRisk := numeric.NthSmallest(values, max(int(math.Ceil(level*float64(len(values))-1e-9))-1, 0))
 	for i, loss := range losses {
 		values[i] = (1-weight)*loss + weight*(valueAtRisk+max(loss-valueAtRisk, 0)/(1-level))
 	}

@@ -96,3 +96,12 @@ func TestWeekday(t *testing.T) {
 		}
 	}
 }
+
+func TestNthSmallestIsWhatSortingGives(t *testing.T) {
+	values := []float64{3, -1, 7, 3, 0, 12, 3, -8, 7}
+	for n, want := range slices.Sorted(slices.Values(values)) {
+		if got := NthSmallest(slices.Clone(values), n); got != want {
+			t.Errorf("place %d: %v, want %v", n, got, want)
+		}
+	}
+}

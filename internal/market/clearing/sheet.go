@@ -26,9 +26,10 @@ type Sums struct {
 }
 
 func (s *Sheet) write(hour int, o *Outcome, price, load float64) {
-	units := o.Units[:len(s.Units)]
-	for i := range units {
-		u, series := &units[i], &s.Units[i]
+	all := s.Units
+	units := o.Units[:len(all)]
+	for i := range all {
+		u, series := &units[i], &all[i]
 		series.Output[hour] = u.Output.At(load)
 		series.Cost[hour] = u.Cost.At(load)
 		series.Price[hour] = u.Price.At(price)

@@ -80,6 +80,12 @@ func (m *Model) SetOption(name string, value float64) {
 	}
 }
 
+// SkipFeasibilityJump turns off a heuristic that costs about 10 ms a solve, however small
+// the programme. A HiGHS that is too old to have it refuses the option, which does no harm.
+func (m *Model) SkipFeasibilityJump() {
+	m.c.setBool(m.handle, "mip_heuristic_run_feasibility_jump", 0)
+}
+
 // Reset removes every column and row, and any remembered failure.
 func (m *Model) Reset() {
 	abandoned := m.abandoned

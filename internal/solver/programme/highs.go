@@ -20,6 +20,8 @@ type HiGHS struct {
 	// A mixed-integer solve ends within the relative Gap of its bound, or at a Target cost
 	// unless that is 0. They are set before the first solve.
 	Gap, Target float64
+	// EasilyMet says that feasible points are not hard to find, which spares a search for one.
+	EasilyMet bool
 
 	model *highs.Model
 
@@ -106,7 +108,10 @@ func (h *HiGHS) startAgain(p *Programme) {
 	h.model.Reset()
 	h.model.SetOption("mip_rel_gap", h.Gap)
 	h.model.SetOption("objective_target", cmp.Or(h.Target, math.Inf(-1)))
-	*h = HiGHS{Gap: h.Gap, Target: h.Target, model: h.model, programme: p, changes: p.changes, parts: make([][]int32, p.numbers.Groups)}
+	if h.EasilyMet {
+		h.model.SkipFeasibilityJump()
+	}
+	*h = HiGHS{Gap: h.Gap, Target: h.Target, EasilyMet: h.EasilyMet, model: h.model, programme: p, changes: p.changes, parts: make([][]int32, p.numbers.Groups)}
 	for v, sum := range p.numbers.Group {
 		if sum != alone {
 			h.parts[sum] = append(h.parts[sum], int32(v))
