@@ -61,6 +61,7 @@ func clearRuns(tb testing.TB, d Design, runs []*Hours, visit func(prices []float
 	defer c.Close()
 	sheet := &Sheet{Prices: [][]float64{make([]float64, 168), make([]float64, 168)}}
 	for _, run := range runs {
+		sheet.Restart(run.Span, run.Price)
 		if err := c.Open(m).Clear(tb.Context(), run, sheet); err != nil {
 			tb.Fatal(err)
 		}

@@ -13,6 +13,7 @@ import (
 	"github.com/bidsim/bidsim/cases/ieee30"
 	"github.com/bidsim/bidsim/grid"
 	"github.com/bidsim/bidsim/grid/market"
+	"github.com/bidsim/bidsim/internal/base/numeric"
 	"github.com/bidsim/bidsim/internal/market/scenario"
 	"github.com/bidsim/bidsim/internal/solver/highs/highstest"
 	"github.com/bidsim/bidsim/internal/testkit/expect"
@@ -153,6 +154,51 @@ func TestEveryRouteGivesTheSameBits(t *testing.T) {
 			}
 		}
 	})
+}
+
+// written clears the hours on a sheet, as a run does: without detail, unless that is asked for.
+func written(t failer, solver string, reuse, detail bool, d Design, h *Hours) *Sheet {
+	t.Helper()
+	c := NewClearer(expect.OK(market.NewSolver(solver, reuse)))
+	defer c.Close()
+	d.Watch.Detail, h.End = detail, len(h.Price)
+	series := func() []float64 { return make([]float64, h.End) }
+	sheet := &Sheet{Prices: [][]float64{series(), series()}}
+	for range d.Watch.Units {
+		sheet.Units = append(sheet.Units, UnitSeries{series(), series(), series()})
+	}
+	sheet.Restart(h.Span, h.Price)
+	if err := c.Open(expect.OK(New(d))).Clear(context.Background(), h, sheet); err != nil {
+		t.Fatal(err)
+	}
+	return sheet
+}
+
+// Detail turns off every short cut for the hours that the hub prices.
+func TestShortCutsForTheHubsPriceChangeNoBit(t *testing.T) {
+	hubPriced := 0
+	expect.Always(t, func(t *rapid.T) {
+		d, h := drawMarket(t)
+		d.Units[4].Bus, d.Watch.Spilling = d.Units[1].Bus, []int{2}
+		wind, gas := Varying{Unit: 2}, Varying{Unit: 4}
+		for range h.Price {
+			wind.Availability = append(wind.Availability, float64(rapid.IntRange(0, 7).Draw(t, "wind"))/7)
+			gas.ExtraCost = append(gas.ExtraCost, float64(rapid.IntRange(-3, 3).Draw(t, "fuel"))*4.1)
+		}
+		h.Varying = []Varying{wind, gas}
+		want := written(t, market.Builtin, false, true, d, h)
+		for _, reuse := range []bool{true, false} {
+			if got := written(t, market.Builtin, reuse, false, d, h); !reflect.DeepEqual(got, want) {
+				t.Fatalf("reuse %v: %+v, want %+v", reuse, got, want)
+			}
+		}
+		for hour, price := range h.Price {
+			hubPriced += numeric.Indicator(want.Units[5].Price[hour] == price)
+		}
+	})
+	if hubPriced < 100 {
+		t.Errorf("only %d hours had the hub's price", hubPriced)
+	}
 }
 
 // Each hour of wind and fuel must clear as a market that is fixed at that hour's would, from

@@ -61,7 +61,7 @@ func (w *walker) evaluate() *Outcome {
 		o.Import.Base, o.TieRent = w.slots[w.cursor[tieNode]].below, Payment{}
 		o.TieRent.add(s.tieMargin, o.Import)
 	}
-	if o.ordinary && w.inPlay == m.suppliers {
+	if o.hubPriced && w.inPlay == m.suppliers {
 		return o
 	}
 	o.TieFull = m.TieMW > 0 && o.Import.Slope == 0 && math.Abs(o.Import.Base) == m.TieMW
@@ -116,7 +116,7 @@ func (w *walker) findShared() {
 	w.findPayments()
 	o.Served, o.Shed, o.ShedIn = w.served, Affine{}, o.ShedIn[:0]
 	o.TieFull = false
-	o.ordinary = k == 1 && s.tieIsMarginal && o.Import.Slope != 0 && len(o.Limits) == 0 && !m.Watch.Detail
+	o.hubPriced = k == 1 && w.balances == 1 && s.tieIsMarginal && o.Import.Slope != 0 && len(o.Limits) == 0 && !m.Watch.Detail
 }
 
 func (w *walker) findWatchedPrices() {
@@ -180,7 +180,7 @@ func (w *walker) priceAt(bus int) (price Affine) {
 
 // addReliefs changes what would otherwise last.
 func (w *walker) addReliefs(o *Outcome) {
-	w.shared.current, o.ordinary = false, false
+	w.shared.current, o.hubPriced = false, false
 	w.given = simplex.Resize(w.given, len(w.market.reliefs))
 	add := func(node int32, mw Affine) {
 		r := w.market.reliefAt(node)

@@ -37,7 +37,7 @@ func newHubPricing(order *meritOrder, rows *rowSet) hubPricing {
 	for i := range o.Prices {
 		o.Prices[i] = hub
 	}
-	o.ordinary, o.Served, o.Import.Slope = true, rows.served, balance.demand.Slope
+	o.hubPriced, o.Served, o.Import.Slope = true, rows.served, balance.demand.Slope
 	o.ConsumerCost.add(hub, balance.load)
 	return hubPricing{outcome: o, cursors: slices.Repeat(order.first[:m.suppliers], priceBands)}
 }
@@ -45,7 +45,7 @@ func newHubPricing(order *meritOrder, rows *rowSet) hubPricing {
 // atHubPrice returns what optimize and evaluate would, to the bit, or nil if the hour is not of that kind.
 func (w *walker) atHubPrice() *Outcome {
 	o := w.hub.outcome
-	if w.outcome.ordinary && w.hub.misses >= hubPatience {
+	if w.outcome.hubPriced && w.hub.misses >= hubPatience {
 		w.hub.misses = 0
 	}
 	if w.hub.misses++; o == nil || w.hub.misses > hubPatience {

@@ -32,8 +32,9 @@ type Outcome struct {
 	// Units and Prices follow the Watch's units and buses.
 	Units []UnitOutcome
 
-	// ordinary says that the tie alone is marginal, so that all after Prices is empty.
-	ordinary bool
+	// hubPriced says that the tie alone is marginal. Every price is then the hub's, only imports
+	// follow the load, and all after Prices is empty. Most hours of a small zone are so.
+	hubPriced bool
 	// ProductionCost is every unit's running cost, and Spilled what the Watch's Spilling units leave unused.
 	Import, Served, ProductionCost, Spilled Affine
 	// ConsumerCost is what the served load pays at its buses' prices.

@@ -1,14 +1,16 @@
 package clearing
 
-import "github.com/bidsim/bidsim/internal/base/numeric"
+import (
+	"github.com/bidsim/bidsim/internal/base/numeric"
+	"github.com/bidsim/bidsim/internal/market/scenario"
+)
 
 // A Sheet is where cleared hours are written down.
 type Sheet struct {
 	// Units follows the Watch's units, and Prices its first buses.
 	Units  []UnitSeries
 	Prices [][]float64
-	// Sums grow with every hour.
-	Sums Sums
+	Sums   Sums
 	// Notice, unless nil, is shown each hour with a full line, shed load or a surplus, or
 	// every hour if the Watch asks for detail. The outcome is overwritten afterwards.
 	Notice func(hour int, o *Outcome)
@@ -25,11 +27,38 @@ type Sums struct {
 	TieFullHours, PriceSettingHours      int
 }
 
+// Restart comes before the clearing of some hours, in which the hub has these prices.
+func (s *Sheet) Restart(hours scenario.Span, hubPrices []float64) {
+	s.Sums = Sums{}
+	for _, u := range s.Units {
+		copy(hours.Of(u.Price), hours.Of(hubPrices))
+	}
+	for _, prices := range s.Prices {
+		copy(hours.Of(prices), hours.Of(hubPrices))
+	}
+}
+
 func (s *Sheet) write(hour int, o *Outcome, price, load float64) {
-	all := s.Units
+	all, sums := s.Units, &s.Sums
 	units := o.Units[:len(all)]
+	sums.TieCost += price * o.Import.At(load)
+	served := o.Served.At(load)
+	if sums.Served += served; !o.hubPriced {
+		s.writeInFull(hour, o, price, load)
+		return
+	}
+	sums.ConsumerCost += price * served
+	sums.ProductionCost += o.ProductionCost.Base
+	sums.Spilled += o.Spilled.Base
 	for i := range all {
 		u, series := &units[i], &all[i]
+		series.Output[hour], series.Cost[hour] = u.Output.Base, u.Cost.Base
+	}
+}
+
+func (s *Sheet) writeInFull(hour int, o *Outcome, price, load float64) {
+	for i := range s.Units {
+		u, series := &o.Units[i], &s.Units[i]
 		series.Output[hour] = u.Output.At(load)
 		series.Cost[hour] = u.Cost.At(load)
 		series.Price[hour] = u.Price.At(price)
@@ -38,14 +67,9 @@ func (s *Sheet) write(hour int, o *Outcome, price, load float64) {
 		series[hour] = o.Prices[i].At(price)
 	}
 	sums := &s.Sums
-	sums.Served += o.Served.At(load)
 	sums.ConsumerCost += o.ConsumerCost.At(price, load)
 	sums.ProductionCost += o.ProductionCost.At(load)
 	sums.Spilled += o.Spilled.At(load)
-	sums.TieCost += price * o.Import.At(load)
-	if o.ordinary {
-		return
-	}
 	sums.CongestionRent += o.CongestionRent.At(price, load)
 	sums.TieRent += o.TieRent.At(price, load)
 	sums.TieFullHours += numeric.Indicator(o.TieFull)

@@ -135,7 +135,7 @@ func (d *hourlyDispatcher) Dispatch(ctx context.Context, opening State) (*ledger
 	}
 	d.findSwitches()
 	d.Ledger.RestartZone()
-	d.sheet.Sums = clearing.Sums{}
+	d.sheet.Restart(d.Scenario.Span, d.price)
 	for p := range d.runs(d.Scenario.Span) {
 		if err := d.sessions[p].Clear(ctx, &d.run, &d.sheet); err != nil {
 			return nil, err
