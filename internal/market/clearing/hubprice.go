@@ -53,7 +53,7 @@ func (w *walker) atHubPrice() *Outcome {
 	}
 	slots := w.slots
 	tie := &slots[tieSlot]
-	if math.Abs(tie.price) >= w.reliefPrice {
+	if w.reliefsMatter(spread{tie.price, tie.price}) {
 		return nil
 	}
 	cursors := w.hub.cursors[priceBand(tie.price)*w.market.suppliers:][:w.market.suppliers]

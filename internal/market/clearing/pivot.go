@@ -39,8 +39,9 @@ func (w *walker) pivot(worst violation) error {
 		siftDown(w.steps, at)
 	}
 	for left, next := worst.size, &w.steps[0]; ; siftDown(w.steps, 0) {
-		switch {
-		case !withReliefs && (math.IsInf(next.price, 1) || w.priceBound+next.price*reach >= w.reliefPrice):
+		reached := w.priceBound
+		switch reached.add(reach, -next.price); {
+		case !withReliefs && (math.IsInf(next.price, 1) || w.reliefsMatter(reached)):
 			w.needReliefs = true
 			return nil
 		case math.IsInf(next.price, 1):
@@ -84,8 +85,8 @@ func siftDown(steps []step, at int) {
 	steps[at] = moving
 }
 
-// listSteps returns a bound on how far any node's price moves for each unit of a step's.
-func (w *walker) listSteps(worst violation) (reach float64) {
+// listSteps returns a bound on how far any node's price falls for each unit of a step's.
+func (w *walker) listSteps(worst violation) (reach spread) {
 	// The violation shrinks by weights[i] for each unit more of tight row i, and grows by
 	// rates[node] for each MW more at a node.
 	sign := 1.0
@@ -94,7 +95,8 @@ func (w *walker) listSteps(worst violation) (reach float64) {
 	}
 	var own []float64
 	if worst.isRow {
-		own, reach = w.byRow[worst.index*w.nodeStride:], w.rows[worst.index].reach
+		own = w.byRow[worst.index*w.nodeStride:]
+		reach.add(w.rows[worst.index].weighs, -sign)
 		for i, node := range w.marginalNodes {
 			w.weights[i] = sign * own[node]
 		}
@@ -141,7 +143,8 @@ func (w *walker) listSteps(worst violation) (reach float64) {
 	}
 	steps = append(steps, step{price: math.Inf(1)}) // reached if nothing helps enough
 	w.steps = steps
-	return reach + w.reachOf(w.weights)
+	reach.add(w.reachOf(w.weights), 1)
+	return reach
 }
 
 // leave holds what was violated at the bound that it passed.

@@ -26,8 +26,6 @@ type group struct {
 	spreads [][]spread
 }
 
-type spread struct{ low, high float64 }
-
 func (g *group) add(h *Hours, number int, sheet *Sheet) {
 	g.Price, g.Load = append(g.Price, h.Of(h.Price)...), append(g.Load, h.Of(h.Load)...)
 	for i, v := range h.Varying {

@@ -16,8 +16,20 @@ type row struct {
 	// load is the same weighted sum of the buses' loads.
 	demand, load                     Affine
 	low, high, nudgedLow, nudgedHigh float64
-	// reach is the largest size of a weight.
-	reach float64
+	// weighs spans its weights on the nodes.
+	weighs spread
+}
+
+// A spread is the numbers from low to high.
+type spread struct{ low, high float64 }
+
+// add widens s to span its sums with a multiple of another's numbers.
+func (s *spread) add(other spread, multiple float64) {
+	if multiple < 0 {
+		other.low, other.high = other.high, other.low
+	}
+	s.low += multiple * other.low
+	s.high += multiple * other.high
 }
 
 // A rowSet is the network as some nodes see it. The markets of one Clearer that have
@@ -87,10 +99,11 @@ func (s *rowSet) add(r row) {
 		s.byNode, s.rowStride = wider, stride
 	}
 	s.byRow = append(s.byRow, make([]float64, s.nodeStride)...)
+	r.weighs = spread{math.Inf(1), math.Inf(-1)}
 	for node, bus := range s.buses {
 		weight := r.weights[bus]
 		s.byRow[at*s.nodeStride+node], s.byNode[node*s.rowStride+at] = weight, weight
-		r.reach = max(r.reach, math.Abs(weight))
+		r.weighs = spread{min(r.weighs.low, weight), max(r.weighs.high, weight)}
 	}
 	s.rows = append(s.rows, r)
 }

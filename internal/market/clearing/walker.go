@@ -40,13 +40,13 @@ type walker struct {
 	// the value of lost load, unless the hour has called for them.
 	inPlay                  int
 	reliefsSet, needReliefs bool
-	// reliefPrice is the least size of a price that could call on one.
-	reliefPrice float64
+	// calm spans the prices that call on none.
+	calm spread
 	// used lists the nodes of the reliefs that are not marginal, and not at zero.
 	used []int32
-	// duals is by tight row, and priceBound is the most that they can make of any price.
+	// duals is by tight row, and priceBound spans all that they can make of any price.
 	duals      []float64
-	priceBound float64
+	priceBound spread
 	// prices and supply are by node. mw, and marginalNodes, are by marginal column.
 	prices, supply, mw []float64
 	marginalNodes      []int32
@@ -81,10 +81,22 @@ func newWalker(m *Market, rows *rowSet) *walker {
 	w := &walker{
 		meritOrder: newMeritOrder(m), rowSet: rows,
 		prices: make([]float64, size), supply: make([]float64, size), rates: make([]float64, size),
-		outcome: *newOutcome(m), reliefPrice: m.Rules.ValueOfLostLoad*(1-1e-9) - 2*maxRankShift,
+		outcome: *newOutcome(m), calm: calmPrices(m),
 	}
 	w.hub = newHubPricing(&w.meritOrder, rows)
 	return w
+}
+
+func calmPrices(m *Market) spread {
+	limit := m.Rules.ValueOfLostLoad*(1-1e-9) - 2*maxRankShift
+	if slices.ContainsFunc(m.reliefs, func(r relief) bool { return r.spills }) {
+		return spread{-limit, limit}
+	}
+	return spread{math.Inf(-1), limit}
+}
+
+func (w *walker) reliefsMatter(prices spread) bool {
+	return prices.low <= w.calm.low || prices.high >= w.calm.high
 }
 
 func (w *walker) startHour(h *Hours, hour int) {
@@ -179,7 +191,7 @@ func (w *walker) findPrices() {
 	}
 	w.lu.SolveTransposed(w.duals)
 	w.priceBound, w.inPlay = w.reachOf(w.duals), w.market.suppliers
-	if w.needReliefs || w.priceBound >= w.reliefPrice {
+	if w.needReliefs || w.reliefsMatter(w.priceBound) {
 		if w.inPlay = len(w.buses); !w.reliefsSet {
 			w.setReliefs(w.load)
 			w.reliefsSet = true
@@ -189,9 +201,9 @@ func (w *walker) findPrices() {
 }
 
 // reachOf bounds what a weighted sum of the tight rows gives at any node.
-func (w *walker) reachOf(weights []float64) (bound float64) {
+func (w *walker) reachOf(weights []float64) (bound spread) {
 	for i, r := range w.tight {
-		bound += math.Abs(weights[i]) * w.rows[r].reach
+		bound.add(w.rows[r].weighs, weights[i])
 	}
 	return bound
 }
