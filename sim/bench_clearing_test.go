@@ -2,6 +2,7 @@ package sim_test
 
 import (
 	"fmt"
+	"math"
 	"os"
 	"path/filepath"
 	"runtime"
@@ -18,27 +19,29 @@ import (
 	"github.com/bidsim/bidsim/sim/study"
 )
 
-// windAndGas returns the built-in study on real Texan prices, with a wind farm that follows
-// Texan wind, and two units that burn gas at the Henry Hub's price.
-func windAndGas(b *testing.B) string {
-	joint := func(name string) string { return "'" + refdata.Path(b, "data/joint/"+name) + "'" }
-	text := `format = 2
-prices = { history = ` + joint("ercot_2023_2025.csv") + `, series = "da_north", load_series = "load", model = "garch-evt" }
+// thirtyBuses returns the built-in study on a history of prices, with some more settings of
+// its second unit, some more units, and some more lines.
+func thirtyBuses(b *testing.B, prices, secondUnit, units, lines string) string {
+	return writeStudy(b, `format = 2
+prices = { `+prices+`, model = "garch-evt" }
 simulation = { scenarios = 100000, hours = 168 }
 network = { case = "ieee30", hub_bus = 1, tie_mw = 200, load_scale = 1.3, cost_scale = 10, cost_segments = 5 }
 market = { price_floor = -500, price_cap = 5000, value_of_lost_load = 9000 }
-fuels = { gas = { history = ` + joint("henry_hub_daily.csv") + ` } }
 unit_defaults = { outage_rate = 0.05, repair_hours = 48 }
 unit = [
-  { gen = 2, owned = true, fixed_cost_per_hour = 110, fuel = "gas" },
+  { gen = 2, owned = true, fixed_cost_per_hour = 110`+secondUnit+` },
   { gen = 3, owned = true, fixed_cost_per_hour = 65 },
-  { gen = 4, owned = true, fixed_cost_per_hour = 75 },
-  { gen = 5, fuel = "gas" },
-  { name = "wind", bus = 15, max_mw = 40, profile_series = "wind", profile_mw = 30000 },
+  { gen = 4, owned = true, fixed_cost_per_hour = 75 },`+units+`
 ]
 contract = [{ kind = "forward", mw = 60 }]
-`
-	return writeStudy(b, text)
+`+lines)
+}
+
+// withWindAndGas adds a wind farm, and has two units burn gas.
+func withWindAndGas(b *testing.B, prices, wind, gas string) string {
+	return thirtyBuses(b, prices, `, fuel = "gas", heat_rate = 7.5, variable_cost = 2`, `
+  { gen = 5, fuel = "gas", heat_rate = 9.5, variable_cost = 2 },
+  { name = "wind", bus = 15, max_mw = 40, `+wind+` },`, "fuels = { gas = { history = "+gas+" } }")
 }
 
 func writeStudy(b *testing.B, text string) string {
@@ -79,21 +82,48 @@ func onHiGHS(b *testing.B, s *sim.Study, scenarios int) float64 {
 	return seconds
 }
 
-// BenchmarkWindAndGas sets a whole run with wind and gas against the built-in one.
+// BenchmarkWindAndGas sets a whole run with wind and gas against the same study without them,
+// on the built-in synthetic history and on a real Texan one.
 func BenchmarkWindAndGas(b *testing.B) {
-	path := windAndGas(b)
-	s := expect.OK(sim.Calibrate(b.Context(), expect.OK(study.Load(b.Context(), path, study.Options{})).Sim, sim.Options{}))
-	var plain, varying float64
-	for b.Loop() {
-		plain += wholeRun(b, "ieee30", sim.Options{}) / 2
-		varying += wholeRun(b, path, sim.Options{})
-		plain += wholeRun(b, "ieee30", sim.Options{}) / 2
+	joint := func(name string) string { return "'" + refdata.Path(b, "data/joint/"+name) + "'" }
+	for _, c := range []struct{ name, prices, wind, gas string }{
+		{"built-in", `history = "synthetic"`, `profile_series = "wind"`, `"synthetic"`},
+		{
+			"Texas", "history = " + joint("ercot_2023_2025.csv") + `, series = "da_north", load_series = "load"`,
+			`profile_series = "wind", profile_mw = 30000`, joint("henry_hub_daily.csv"),
+		},
+	} {
+		b.Run(c.name, func(b *testing.B) {
+			with, without := withWindAndGas(b, c.prices, c.wind, c.gas), thirtyBuses(b, c.prices, "", "", "")
+			s := expect.OK(sim.Calibrate(b.Context(), expect.OK(study.Load(b.Context(), with, study.Options{})).Sim, sim.Options{}))
+			checkBothMove(b, s)
+			var plain, builtIn, varying float64
+			for b.Loop() {
+				plain += wholeRun(b, without, sim.Options{})
+				varying += wholeRun(b, with, sim.Options{})
+				builtIn += wholeRun(b, "ieee30", sim.Options{})
+			}
+			each := varying / float64(b.N)
+			b.ReportMetric(1e9*each, "ns/hour")
+			b.ReportMetric(varying/plain, "times-without-them")
+			b.ReportMetric(varying/builtIn, "times-the-built-in")
+			b.ReportMetric(each/drawingAlone(b, s), "times-drawing")
+			b.ReportMetric(onHiGHS(b, s, 100)/each, "times-less-than-HiGHS")
+		})
 	}
-	each := varying / float64(b.N)
-	b.ReportMetric(1e9*each, "ns/hour")
-	b.ReportMetric(varying/plain, "times-the-plain")
-	b.ReportMetric(each/drawingAlone(b, s), "times-drawing")
-	b.ReportMetric(onHiGHS(b, s, 100)/each, "times-less-than-HiGHS")
+}
+
+// checkBothMove fails unless the wind's output and the gas plant's cost of a MWh vary.
+func checkBothMove(b *testing.B, s *sim.Study) {
+	const gasPlant, wind = 1, 6
+	costs, outputs := map[float64]bool{}, map[float64]bool{}
+	expect.OK(sim.RunPart(b.Context(), s, sim.Options{Workers: 1}, sim.Part{End: 20, Observe: func(_ int, a *sim.Account) {
+		costs[math.Round(a.Units[gasPlant].RunningCost/(1e-9+a.Units[gasPlant].EnergyMWh)*100)] = true
+		outputs[a.Series("availability:" + s.Units[wind].Name)[0]] = true
+	}}))
+	if len(costs) < 10 || len(outputs) < 10 || s.Units[gasPlant].HeatRate == 0 {
+		b.Fatalf("20 scenarios have %d costs of gas, and %d winds", len(costs), len(outputs))
+	}
 }
 
 // peakHeap returns the most megabytes that the heap held during some work.

@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 	"math/rand/v2"
+	"reflect"
 	"slices"
 	"testing"
 
@@ -70,9 +71,7 @@ func clearRuns(tb testing.TB, d Design, runs []*Hours, visit func(prices []float
 }
 
 // plainPrices clears the runs on the bus-angle twin, and returns one bus's prices.
-func plainPrices(tb testing.TB, d Design, runs []*Hours) []float64 {
-	plain := newTwin(highstest.Library(tb), d)
-	defer plain.model.Close()
+func plainPrices(plain *twin, d Design, runs []*Hours) []float64 {
 	var prices []float64
 	for _, run := range runs {
 		for i, price := range run.Price {
@@ -96,7 +95,30 @@ func TestLargeCasesMatchAPlainProgramme(t *testing.T) {
 		d := largeDesign(testcase.Read(t, file))
 		runs, _ := outageHours(len(d.Units), 1)
 		runs = runs[:min(len(runs), 25)]
-		clearRuns(t, d, runs, checkPrices(t, plainPrices(t, d, runs)))
+		plain := newTwin(highstest.Library(t), d)
+		clearRuns(t, d, runs, checkPrices(t, plainPrices(plain, d, runs)))
+		plain.model.Close()
+	}
+}
+
+func TestLandmarksSparePivotsAndChangeNoBit(t *testing.T) {
+	d := largeDesign(testcase.Read(t, "pglib_opf_case300_ieee.m"))
+	runs, _ := outageHours(0, 12)
+	steady := &Hours{Out: make([]bool, len(d.Units))}
+	for _, run := range runs {
+		steady.Price, steady.Load = append(steady.Price, run.Price...), append(steady.Load, run.Load...)
+	}
+	// A fuel that changes too little to move a bit still leaves no landmark standing.
+	restless := *steady
+	restless.Varying = []Varying{{ExtraCost: slices.Repeat([]float64{0, 1e-300}, len(steady.Price)/2)}}
+	clearOn := func(h *Hours) (*Sheet, int64) {
+		solver := expect.OK(market.NewSolver(market.Builtin, true))
+		return written(t, solver, false, d, h), solver.Work().Pivots
+	}
+	got, fewer := clearOn(steady)
+	want, more := clearOn(&restless)
+	if !reflect.DeepEqual(got.Prices, want.Prices) || got.Sums.ConsumerCost != want.Sums.ConsumerCost || float64(fewer) > 0.7*float64(more) {
+		t.Errorf("%+v after %d pivots, want %+v after far fewer than %d", got.Sums, fewer, want.Sums, more)
 	}
 }
 
@@ -159,12 +181,17 @@ func BenchmarkAgainstBusAngles(b *testing.B) {
 			var d Design
 			b.ReportMetric(1e3*cputime.Of(func() { d = largeDesign(n) }), "ms-to-factor")
 			runs, hours := outageHours(len(d.Units), c.weeks)
+			plain := newTwin(highstest.Library(b), d)
+			defer plain.model.Close()
+			// Taking turns evens out the moods of a shared machine.
+			const turns = 5
 			var want []float64
-			theirs := cputime.Of(func() { want = plainPrices(b, d, runs[:len(runs)/20]) }) / float64(len(want))
-			ours := 0.0
-			for range b.N {
-				ours += cputime.Of(func() { clearRuns(b, d, runs, checkPrices(b, want)) }) / float64(hours*b.N)
+			var theirs, ours float64
+			for part := range slices.Chunk(runs[:len(runs)/20/turns*turns], len(runs)/20/turns) {
+				theirs += cputime.Of(func() { want = append(want, plainPrices(plain, d, part)...) })
+				ours += cputime.Of(func() { clearRuns(b, d, runs, checkPrices(b, want)) }) / float64(hours*turns)
 			}
+			theirs /= float64(len(want))
 			b.ReportMetric(1e6*ours, "us/clearing")
 			b.ReportMetric(1e6*theirs, "HiGHS-us/clearing")
 			b.ReportMetric(theirs/ours, "times-less-CPU")

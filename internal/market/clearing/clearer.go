@@ -112,7 +112,7 @@ func (c *Clearer) askSolver(ctx context.Context, w *walker, load float64) error 
 	if err != nil {
 		return err
 	}
-	w.restart(basis.Columns, p.tightRows(basis, w.rowSet))
+	w.restart(p.marginalColumns(basis), p.tightRows(basis, w.rowSet))
 	if err = w.optimize(ctx); err != nil {
 		w.restart(nil, nil)
 	}

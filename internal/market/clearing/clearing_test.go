@@ -157,9 +157,9 @@ func TestEveryRouteGivesTheSameBits(t *testing.T) {
 }
 
 // written clears the hours on a sheet, as a run does: without detail, unless that is asked for.
-func written(t failer, solver string, reuse, detail bool, d Design, h *Hours) *Sheet {
+func written(t failer, solver *market.Solver, detail bool, d Design, h *Hours) *Sheet {
 	t.Helper()
-	c := NewClearer(expect.OK(market.NewSolver(solver, reuse)))
+	c := NewClearer(solver)
 	defer c.Close()
 	d.Watch.Detail, h.End = detail, len(h.Price)
 	series := func() []float64 { return make([]float64, h.End) }
@@ -186,9 +186,9 @@ func TestShortCutsForTheHubsPriceChangeNoBit(t *testing.T) {
 			gas.ExtraCost = append(gas.ExtraCost, float64(rapid.IntRange(-3, 3).Draw(t, "fuel"))*4.1)
 		}
 		h.Varying = []Varying{wind, gas}
-		want := written(t, market.Builtin, false, true, d, h)
+		want := written(t, expect.OK(market.NewSolver(market.Builtin, false)), true, d, h)
 		for _, reuse := range []bool{true, false} {
-			if got := written(t, market.Builtin, reuse, false, d, h); !reflect.DeepEqual(got, want) {
+			if got := written(t, expect.OK(market.NewSolver(market.Builtin, reuse)), false, d, h); !reflect.DeepEqual(got, want) {
 				t.Fatalf("reuse %v: %+v, want %+v", reuse, got, want)
 			}
 		}

@@ -13,6 +13,8 @@ type conditions struct {
 	isStale []bool
 	// unsorted says that their order may be too.
 	unsorted bool
+	// hours counts those started, and changedAt is the last in which some unit's condition changed.
+	hours, changedAt int
 }
 
 type unitState struct {
@@ -93,7 +95,9 @@ func (o *meritOrder) startHour(hubPrice float64, hour int) {
 			o.reprice(s.unitState)
 		}
 	}
+	o.hours++
 	for _, node := range o.stale {
+		o.changedAt = o.hours
 		if o.isStale[node] = false; o.unsorted {
 			o.sort(node)
 		}

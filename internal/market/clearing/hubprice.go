@@ -5,8 +5,9 @@ import (
 	"slices"
 )
 
-// After this many hours in a row that the hub did not price, the walker stops trying.
-const hubPatience = 48
+// The walker stops trying the hub's price once its misses, less this many for each hit, reach
+// its patience. It starts again when it arrives at that price by itself.
+const missesPerHit, hubPatience = 3, 24
 
 // Each octave of prices has 64 bands, and every fourth octave shares them.
 const priceBands = 256
@@ -45,12 +46,10 @@ func newHubPricing(order *meritOrder, rows *rowSet) hubPricing {
 // atHubPrice returns what optimize and evaluate would, to the bit, or nil if the hour is not of that kind.
 func (w *walker) atHubPrice() *Outcome {
 	o := w.hub.outcome
-	if w.outcome.hubPriced && w.hub.misses >= hubPatience {
-		w.hub.misses = 0
-	}
-	if w.hub.misses++; o == nil || w.hub.misses > hubPatience {
+	if o == nil || w.hub.misses >= hubPatience && !w.outcome.hubPriced {
 		return nil
 	}
+	w.hub.misses = min(w.hub.misses+1, hubPatience)
 	slots := w.slots
 	tie := &slots[tieSlot]
 	if w.reliefsMatter(spread{tie.price, tie.price}) {
@@ -78,7 +77,7 @@ func (w *walker) atHubPrice() *Outcome {
 	if math.Abs(imported) > w.market.TieMW+primalTolerance || !w.screen.Holds(supply) {
 		return nil
 	}
-	w.hub.misses = 0
+	w.hub.misses = max(w.hub.misses-1-missesPerHit, 0)
 	w.readSales(cursors, o)
 	o.Import.Base, o.ProductionCost.Base, o.Spilled.Base = balance.demand.Base-mw, spent, spilled
 	return o

@@ -120,18 +120,10 @@ func (w *walker) listSteps(worst violation) (reach spread) {
 		node := w.marginalNodes[worst.index]
 		if rates[node] = sign; worst.tooHigh {
 			w.cursor[node]++
+			w.gaps[node][0] = w.slots[w.cursor[node]].price - w.prices[node]
 		}
 	}
-	slots, cursors, prices := w.slots, w.cursor[:len(rates)], w.prices[:len(rates)]
-	steps, count := slices.Grow(w.steps[:0], len(rates))[:len(rates)], 0
-	for node, rate := range rates {
-		// Writing every step, and counting only some, spares branches that no processor could predict.
-		at := cursors[node] - int32(numeric.Indicator(rate > 0)) // the slot before, where a MW less helps
-		price := (prices[node] - slots[at].price) / rate
-		steps[count] = step{price: price, effect: -rate, index: int32(node)}
-		count += numeric.Indicator(math.Abs(rate) > minRate) & numeric.Indicator(price <= math.MaxFloat64)
-	}
-	steps = steps[:count]
+	steps := w.nodeSteps(rates, worst.size)
 	for i, r := range w.tight {
 		effect := w.weights[i]
 		if w.sides[r] == atHigh {
@@ -145,6 +137,21 @@ func (w *walker) listSteps(worst violation) (reach spread) {
 	w.steps = steps
 	reach.add(w.reachOf(w.weights), 1)
 	return reach
+}
+
+// nodeSteps leaves out the steps that are dearer than one which would be enough by itself.
+func (w *walker) nodeSteps(rates []float64, needed float64) []step {
+	steps, gaps, enough := w.steps[:0], w.gaps[:len(rates)], math.Inf(1)
+	for node, rate := range rates {
+		back := numeric.Indicator(rate > 0) // to the slot before, where a MW less helps
+		if gap, size := gaps[node][back], math.Abs(rate); gap < enough*size && size > minRate {
+			steps = append(steps, step{price: gap / size, effect: -rate, index: int32(node)})
+			if size*w.slots[int(w.cursor[node])-back].width >= needed {
+				enough = gap / size
+			}
+		}
+	}
+	return steps
 }
 
 // leave holds what was violated at the bound that it passed.

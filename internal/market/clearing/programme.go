@@ -10,9 +10,9 @@ import (
 // on that grid take turns in it. Its variables are a market's columns, nudged.
 type hourly struct {
 	programme.Programme
-	network *formulation.Hour
-	market  *Market
-	tight   []int32
+	network         *formulation.Hour
+	market          *Market
+	marginal, tight []int32
 }
 
 func newHourly(g *Grid) *hourly {
@@ -40,6 +40,14 @@ func (p *hourly) pose(w *walker, load float64) {
 		p.network.Enforce(r.limit)
 	}
 	p.network.SetNudgedLoad(load)
+}
+
+func (p *hourly) marginalColumns(basis simplex.Basis) []int32 {
+	p.marginal = p.marginal[:0]
+	for _, column := range basis.Columns {
+		p.marginal = append(p.marginal, int32(column))
+	}
+	return p.marginal
 }
 
 // tightRows returns the places in a rowSet of a basis's constraints.

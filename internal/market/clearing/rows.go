@@ -120,9 +120,7 @@ func (s *rowSet) transfer(byNode, flows []float64) {
 // findFlows fills s.flows, given the nodes' injections.
 func (s *rowSet) findFlows(byNode []float64, load float64) {
 	s.transfer(byNode, s.flows)
-	for branch := range s.flows {
-		s.flows[branch] -= s.Demand(branch).At(load)
-	}
+	s.SubtractDemand(s.flows, load)
 }
 
 // enforceOverloaded adds rows for the limits that are broken most, and reports whether any was.

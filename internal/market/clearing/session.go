@@ -89,10 +89,17 @@ func (s *Session) clearAfresh(ctx context.Context, h *Hours, hour int) (*Outcome
 			return outcome, nil
 		}
 	}
+	landmarks := !askSolver && w.usesLandmarks()
+	if landmarks {
+		w.startNear(h.Price[hour], h.Load[hour])
+	}
 	if askSolver || w.optimize(ctx) != nil {
 		if err := c.askSolver(ctx, w, h.Load[hour]); err != nil {
 			return nil, describe(err, h, hour)
 		}
+	}
+	if landmarks {
+		w.leaveLandmark(h.Price[hour], h.Load[hour])
 	}
 	if !store {
 		return w.evaluate(), nil

@@ -50,15 +50,18 @@ type walker struct {
 	// prices and supply are by node. mw, and marginalNodes, are by marginal column.
 	prices, supply, mw []float64
 	marginalNodes      []int32
+	// gaps is by node: how far its price is from the offers after and before its cursor.
+	gaps [][2]float64
 	// resting is by row: the activity of the suppliers, without the marginal columns.
 	resting []float64
 
 	// spent and spilled are the suppliers' too.
 	spent, spilled float64
 
-	outcome Outcome
-	shared  sharedOutcome
-	hub     hubPricing
+	outcome   Outcome
+	shared    sharedOutcome
+	hub       hubPricing
+	landmarks [landmarkPrices][]landmark
 
 	// Scratch: moving is by row, rates by node, and weights by tight row.
 	moving, rates, weights, amounts []float64
@@ -81,6 +84,7 @@ func newWalker(m *Market, rows *rowSet) *walker {
 	w := &walker{
 		meritOrder: newMeritOrder(m), rowSet: rows,
 		prices: make([]float64, size), supply: make([]float64, size), rates: make([]float64, size),
+		gaps:    make([][2]float64, len(m.buses)),
 		outcome: *newOutcome(m), calm: calmPrices(m),
 	}
 	w.hub = newHubPricing(&w.meritOrder, rows)
@@ -105,12 +109,12 @@ func (w *walker) startHour(h *Hours, hour int) {
 }
 
 // restart takes up another basis.
-func (w *walker) restart(marginal []int, tight []int32) {
+func (w *walker) restart(marginal, tight []int32) {
 	w.fitRows()
 	clear(w.sides)
-	w.marginal, w.tight, w.factored = w.marginal[:0], append(w.tight[:0], tight...), false
-	for i, column := range marginal {
-		w.marginal, w.sides[tight[i]] = append(w.marginal, int32(column)), atLow
+	w.marginal, w.tight, w.factored = append(w.marginal[:0], marginal...), append(w.tight[:0], tight...), false
+	for _, r := range tight {
+		w.sides[r] = atLow
 	}
 }
 
@@ -221,6 +225,7 @@ func (w *walker) follow(tolerance float64) {
 		cursors[node] = w.slotOf[w.marginal[i]]
 		prices[node] = slots[cursors[node]].price
 	}
+	gaps := w.gaps[:len(cursors)]
 	var spent, spilled float64
 	for node, at := range cursors {
 		s, low, high := &slots[at], prices[node]-tolerance, prices[node]+tolerance
@@ -228,7 +233,7 @@ func (w *walker) follow(tolerance float64) {
 			cursors[node] = moved(slots, at, low, high)
 			s = &slots[cursors[node]]
 		}
-		supply[node] = s.below
+		supply[node], gaps[node] = s.below, [2]float64{s.price - prices[node], prices[node] - s.previous}
 		spent, spilled = spent+s.spent, spilled+s.spilled
 	}
 	w.spent, w.spilled = spent, spilled

@@ -90,9 +90,9 @@ func (l *Lines) Flows(net, flows []float64) {
 // that are excused. Relieving the worst few usually relieves most of the rest.
 func (l *Lines) Excesses(found []Excess, flows []float64, excused func(limit Limit, mw float64) bool) []Excess {
 	found = found[:0]
-	for _, branch := range l.limited {
+	for branch := l.nextOverloaded(flows, 0); branch < len(l.limits); branch = l.nextOverloaded(flows, branch+1) {
 		bounds := &l.limits[branch]
-		if flow := flows[branch]; flow >= bounds.low && flow <= bounds.high {
+		if _, limited := slices.BinarySearch(l.limited, branch); !limited {
 			continue
 		}
 		if mw := max(bounds.low-flows[branch], flows[branch]-bounds.high); mw > 0 && !excused(Limit{branch, Intact}, mw) {
@@ -105,4 +105,16 @@ func (l *Lines) Excesses(found []Excess, flows []float64, excused func(limit Lim
 	const mostAtOnce = 4
 	slices.SortFunc(found, func(a, b Excess) int { return cmp.Compare(b.MW, a.MW) })
 	return found[:min(len(found), mostAtOnce)]
+}
+
+// nextOverloaded returns the first branch from one on whose flow is out of its range, or else their
+// number. It has a loop of its own, which so stays in registers.
+func (l *Lines) nextOverloaded(flows []float64, from int) int {
+	limits := l.limits
+	for flows = flows[:len(limits)]; from < len(limits); from++ {
+		if bounds := &limits[from]; flows[from] < bounds.low || flows[from] > bounds.high {
+			break
+		}
+	}
+	return from
 }

@@ -85,3 +85,11 @@ func (l *Lines) Branches() int { return len(l.limits) }
 
 // Demand returns what a branch's transfer exceeds its flow by, in the load factor.
 func (l *Lines) Demand(branch int) Affine { return l.limits[branch].demand }
+
+// SubtractDemand turns each branch's transfer into its flow at a load factor.
+func (l *Lines) SubtractDemand(transfers []float64, load float64) {
+	limits := l.limits[:len(transfers)]
+	for branch := range limits {
+		transfers[branch] -= limits[branch].demand.At(load)
+	}
+}
