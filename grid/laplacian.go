@@ -77,7 +77,23 @@ func factorLaplacian(ctx context.Context, lines []line, grounded []bool) (*lapla
 		}
 	}
 	slices.Reverse(f.backward)
+	f.forward, f.backward = interleave(f.forward, n), interleave(f.backward, n)
 	return f, 0
+}
+
+// interleave puts each link as early as those that it waits for allow, so that neighbours in the
+// list are independent, and a processor overlaps them. Every bus still gets its terms in the same order.
+func interleave(links []link, buses int) []link {
+	var rounds [][]link
+	ready := make([]int, buses)
+	for _, l := range links {
+		round := max(ready[l.from], ready[l.to])
+		if round == len(rounds) {
+			rounds = append(rounds, nil)
+		}
+		rounds[round], ready[l.to] = append(rounds[round], l), round+1
+	}
+	return slices.Concat(rounds...)
 }
 
 // solve turns injections into angles, in place.

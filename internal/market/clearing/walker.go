@@ -233,7 +233,8 @@ func (w *walker) follow(tolerance float64) {
 			cursors[node] = moved(slots, at, low, high)
 			s = &slots[cursors[node]]
 		}
-		supply[node], gaps[node] = s.below, [2]float64{s.price - prices[node], prices[node] - s.previous}
+		gaps[node][0], gaps[node][1] = s.price-prices[node], prices[node]-s.previous
+		supply[node] = s.below
 		spent, spilled = spent+s.spent, spilled+s.spilled
 	}
 	w.spent, w.spilled = spent, spilled
