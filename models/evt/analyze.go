@@ -71,22 +71,43 @@ const maxMagnitude = 1e100
 
 // Analyze fits the upper tail of losses and measures risk at each level.
 func Analyze(ctx context.Context, losses []float64, o Options) (*Analysis, error) {
-	if err := o.Validate(); err != nil {
+	a, sorted, err := withoutIntervals(losses, o)
+	if err != nil {
 		return nil, err
 	}
+	if err := a.addIntervals(ctx, sorted); err != nil {
+		return nil, err
+	}
+	a.warnOfThinLevels()
+	return a, nil
+}
+
+// Measure returns the Risk that Analyze does, without the intervals, which can take most of its time.
+func Measure(losses []float64, o Options) ([]Risk, error) {
+	a, _, err := withoutIntervals(losses, o)
+	if err != nil {
+		return nil, err
+	}
+	return a.Risk, nil
+}
+
+func withoutIntervals(losses []float64, o Options) (a *Analysis, sorted []float64, err error) {
+	if err := o.Validate(); err != nil {
+		return nil, nil, err
+	}
 	if len(losses) == 0 {
-		return nil, invalid.Errorf("there are no losses to analyse")
+		return nil, nil, invalid.Errorf("there are no losses to analyse")
 	}
 	if i := slices.IndexFunc(losses, func(x float64) bool { return !(math.Abs(x) < maxMagnitude) }); i >= 0 {
-		return nil, invalid.Errorf("loss %d is %v: give a finite number below %g in size", i+1, losses[i], maxMagnitude)
+		return nil, nil, invalid.Errorf("loss %d is %v: give a finite number below %g in size", i+1, losses[i], maxMagnitude)
 	}
 	levels := o.Levels
 	if len(levels) == 0 {
 		levels = DefaultLevels()
 	}
-	sorted := slices.Clone(losses)
+	sorted = slices.Clone(losses)
 	slices.Sort(sorted)
-	a := &Analysis{N: len(sorted), Min: sorted[0], Max: sorted[len(sorted)-1], Estimator: cmp.Or(o.Estimator, LikelihoodMoment)}
+	a = &Analysis{N: len(sorted), Min: sorted[0], Max: sorted[len(sorted)-1], Estimator: cmp.Or(o.Estimator, LikelihoodMoment)}
 	if a.Mean, a.StdDev = stat.MeanStdDev(sorted, nil); a.Min == a.Max {
 		a.Mean, a.StdDev = a.Min, 0
 	}
@@ -94,11 +115,7 @@ func Analyze(ctx context.Context, losses []float64, o Options) (*Analysis, error
 	for _, level := range levels {
 		a.Risk = append(a.Risk, a.measure(sorted, level))
 	}
-	if err := a.addIntervals(ctx, sorted); err != nil {
-		return nil, err
-	}
-	a.warnOfThinLevels()
-	return a, nil
+	return a, sorted, nil
 }
 
 func (a *Analysis) warnf(kind warn.Kind, format string, args ...any) {

@@ -31,6 +31,12 @@ func analyze(t testing.TB, losses []float64, o Options) *Analysis {
 	if err != nil {
 		t.Fatal(err)
 	}
+	measured, err := Measure(losses, o)
+	for i, want := range a.Risk {
+		if want.VaRInterval, want.CVaRInterval = (Interval{}), (Interval{}); err != nil || measured[i] != want {
+			t.Fatalf("Measure gives %+v (%v), and Analyze %+v", measured, err, want)
+		}
+	}
 	return a
 }
 

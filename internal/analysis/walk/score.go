@@ -1,7 +1,6 @@
 package walk
 
 import (
-	"context"
 	"math"
 	"slices"
 	"sort"
@@ -75,8 +74,8 @@ type Hedge struct {
 	MW, Price float64
 }
 
-func (t *trial) score(ctx context.Context, policy Policy, contracts []sim.Contract, losses []float64, outcome float64) error {
-	risk, err := evt.Analyze(ctx, losses, t.study.Risk)
+func (t *trial) score(policy Policy, contracts []sim.Contract, losses []float64, outcome float64) error {
+	risk, err := evt.Measure(losses, t.study.Risk)
 	if err != nil {
 		return err
 	}
@@ -84,7 +83,7 @@ func (t *trial) score(ctx context.Context, policy Policy, contracts []sim.Contra
 	s := Score{Policy: policy, Comparison: compare(sorted, outcome), CRPS: crps(sorted, outcome)}
 	chance := float64(numeric.Mix(uint64(t.entry.Period.First.Unix()))>>11) / (1 << 53)
 	s.Rank = s.Below + chance*s.Tied
-	for _, r := range risk.Risk {
+	for _, r := range risk {
 		s.Limits = append(s.Limits, Limit{r.Level, r.VaR, outcome > r.VaR+tieSlack(sorted, outcome)})
 	}
 	for _, c := range contracts {

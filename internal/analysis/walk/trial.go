@@ -140,10 +140,10 @@ func (t *trial) judgeWritten(ctx context.Context, s *sim.Study) error {
 			t.entry.Factors = append(t.entry.Factors, f)
 		}
 	}
-	if err := t.score(ctx, AsWritten, s.Contracts, forecast.losses, outcome.losses[0]); err != nil {
+	if err := t.score(AsWritten, s.Contracts, forecast.losses, outcome.losses[0]); err != nil {
 		return err
 	}
-	return t.score(ctx, Unhedged, nil, forecast.unhedged, outcome.unhedged[0])
+	return t.score(Unhedged, nil, forecast.unhedged, outcome.unhedged[0])
 }
 
 func (t *trial) judgePolicy(ctx context.Context, policy Policy, s *sim.Study) error {
@@ -151,5 +151,5 @@ func (t *trial) judgePolicy(ctx context.Context, policy Policy, s *sim.Study) er
 	if err != nil {
 		return err
 	}
-	return t.score(ctx, policy, s.Contracts, forecast.losses, outcome.losses[0])
+	return t.score(policy, s.Contracts, forecast.losses, outcome.losses[0])
 }

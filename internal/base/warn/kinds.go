@@ -17,6 +17,7 @@ const (
 	CaseNote         Kind = "study.case"
 	UnlimitedTie     Kind = "study.unlimited_tie"
 	FlatAvailability Kind = "study.flat_availability"
+	FlatCost         Kind = "study.flat_cost"
 	Lossless         Kind = "study.lossless_battery"
 	SameSeries       Kind = "study.same_series"
 	Trades           Kind = "study.trades"

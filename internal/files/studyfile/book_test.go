@@ -111,6 +111,18 @@ contract = [{ kind = "fuel", fuel = "gas", mw = 1, price = 0 }]`
 	expect.Near(t, "the week's gas", losses(t, s)[0], 24*(9+2+3+3+5+5+5), 1e-9)
 }
 
+func TestACasesCostIsSaidNotToFollowItsFuel(t *testing.T) {
+	const study = `format = 2
+prices = { history = "synthetic", model = "garch-evt" }
+network = { case = "ieee30" }
+fuels = { gas = { history = "synthetic" } }
+unit = [{ gen = 2, fuel = "gas" }, { gen = 3, fuel = "gas", heat_rate = 8 }]
+`
+	if got := warningsOf(expect.OK(loadText(t, study)), warn.FlatCost); !strings.Contains(got, "gen 2 keeps") || strings.Contains(got, "gen 3") {
+		t.Errorf("warned %q", got)
+	}
+}
+
 func TestASecondFileIsMatchedInstantByInstant(t *testing.T) {
 	dir, past := t.TempDir(), synthetic.History()
 	file := func(name, layout string, zone *time.Location, shift time.Duration) {

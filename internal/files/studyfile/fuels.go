@@ -102,6 +102,9 @@ func (s *Study) priceFuels() error {
 			if err := s.costUnit(u, s.settings[i]); err != nil {
 				return err
 			}
+		} else if s.settings[i].takesCaseCost(u) && s.Sim.HasSeries(string(scenario.Fuel(u.Fuel))) {
+			s.warnFor(warn.FlatCost, "The price of %[2]s varies, but %[1]s keeps the case's cost, which does not follow it: "+
+				"give it a heat_rate.", u.Label(), u.Fuel)
 		}
 	}
 	for i := range s.Sim.Contracts {

@@ -82,9 +82,10 @@ func (u *Unit) offer(b *block, extraCost float64, rules market.Rules) float64 {
 	case explicit:
 		return rules.Clip(b.price)
 	}
-	slope := b.slope + extraCost
-	return rules.Clip(slope + u.Markup*math.Abs(slope) + u.Adder)
+	return rules.Clip(u.markedUp(b.slope + extraCost))
 }
+
+func (u *Unit) markedUp(slope float64) float64 { return slope + u.Markup*math.Abs(slope) + u.Adder }
 
 func (b *block) width(ceiling float64) float64 {
 	switch {
