@@ -211,7 +211,7 @@ func (r *reader) readCosts() {
 		startUps = startUps || r.number(rows[i], 2) != 0 || r.number(rows[i], 3) != 0
 	}
 	if startUps {
-		r.notef("its start-up and shut-down costs are ignored")
+		r.notef("its start-up and shut-down costs are not read: in a study, a unit's start_cost takes their place")
 	}
 	if len(rows) > len(generators) {
 		r.notef("its costs of reactive power are ignored")

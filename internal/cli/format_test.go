@@ -38,14 +38,15 @@ func TestOtherResultsKeepTheirFields(t *testing.T) {
 	highstest.Library(t)
 	prices := hourlyPriceFile(t, 400)
 	for name, args := range map[string][]string{
-		"backtest":  {"backtest", prices, "--model", "kernel-pot,historical", "--horizon-days", "1", "--buy-mw", "10", "--retail-price", "45"},
-		"benchmark": {"benchmark", "tight-tie-v1", "--quick"},
-		"clear":     {"clear", "ieee30"},
-		"fit":       {"fit", prices},
-		"fit-mlss":  {"fit", prices, "--model", "mlss", "--fit-days", "182"},
-		"inspect":   {"inspect", prices},
-		"papers":    {"papers", "askari"},
-		"risk":      {"risk", prices, "--column", "price"},
+		"backtest":       {"backtest", prices, "--model", "kernel-pot,historical", "--horizon-days", "1", "--buy-mw", "10", "--retail-price", "45"},
+		"benchmark":      {"benchmark", "tight-tie-v1", "--quick"},
+		"clear":          {"clear", "ieee30"},
+		"clear-instance": {"clear", "../files/pglib/testdata/two_units.json"},
+		"fit":            {"fit", prices},
+		"fit-mlss":       {"fit", prices, "--model", "mlss", "--fit-days", "182"},
+		"inspect":        {"inspect", prices},
+		"papers":         {"papers", "askari"},
+		"risk":           {"risk", prices, "--column", "price"},
 	} {
 		var old any
 		if err := json.Unmarshal(expect.OK(os.ReadFile("testdata/printed-1/"+name+".json")), &old); err != nil {
@@ -61,6 +62,28 @@ func TestStoredShardsStillMerge(t *testing.T) {
 	expect.Near(t, "mean loss", merged["mean_loss"].(float64), 188.982755503, 1e-6)
 	if warnings := fmt.Sprint(merged["warnings"]); !strings.Contains(warnings, "run by bidsim v0.1.0") {
 		t.Errorf("the warnings do not name the version: %s", warnings)
+	}
+}
+
+// So are these. A figure that a piece no longer gives would come out as zero.
+func TestStoredPiecesStillMerge(t *testing.T) {
+	for folder, figures := range map[string]map[string]float64{
+		"backtest": {"periods.0.mean_loss": -615218.56246, "periods.0.crps": 97151.01032, "periods.0.p95": -323303.67987},
+		"stress":   {"stresses.0.mean_loss": 263.57511, "stresses.0.risk.0.cvar": 2417.26566},
+		"outages":  {"n_1.outages.0.cvar_change.high": 6139.65456, "n_1.outages.0.mean_loss_change.value": 851.57748},
+	} {
+		merged := printedJSON(t, "merge", "testdata/pieces-1/"+folder, "--json")
+		for path, want := range figures {
+			var value any = merged
+			for name := range strings.SplitSeq(path, ".") {
+				if name == "0" {
+					value = value.([]any)[0]
+				} else {
+					value = value.(map[string]any)[name]
+				}
+			}
+			expect.Near(t, path, value.(float64), want, 1e-5)
+		}
 	}
 }
 

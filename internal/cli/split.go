@@ -102,8 +102,11 @@ func (o *splitOptions) start(ctx context.Context, e *engine, output *outputOptio
 	case err != nil || pipe >= 0:
 	case con.merged != nil:
 		o.book, h.Args, h.Count = con.merged, con.merged.Args, con.merged.Count
+		o.book.OtherVersion, h.Version = h.Version != o.book.Version, o.book.Version
 		if why := o.book.Difference(&h); why != "" {
-			err = invalid.Errorf("the shards are of other work (%s): merge with the files and the bidsim that made them, or run them again", why)
+			err = invalid.Errorf("the shards are of other work (%s): merge with the files that made them, or run them again", why)
+		} else if o.book.OtherVersion {
+			con.notef("The shards were run by bidsim %s, and their figures are that version's.", o.book.Version)
 		}
 	case o.slurm.tasks > 0:
 		o.book, err = o.fillOnSlurm(ctx, e, output.dir, h)

@@ -6,6 +6,9 @@ import (
 	"errors"
 	"fmt"
 
+	"gonum.org/v1/gonum/floats/scalar"
+
+	"github.com/bidsim/bidsim/internal/base/invalid"
 	"github.com/bidsim/bidsim/internal/files/pieces"
 	"github.com/bidsim/bidsim/sim"
 )
@@ -41,6 +44,9 @@ func Run(ctx context.Context, s *sim.Study, o sim.Options, part sim.Part) (whole
 			}
 			return runPiece(ctx, s, options, first, end)
 		})
+		if err == nil && book.OtherVersion {
+			err = checkFirst(ctx, s, o, p.Result)
+		}
 		switch {
 		case err != nil && !errors.Is(err, pieces.ErrElsewhere):
 			return nil, err
@@ -63,6 +69,17 @@ func Run(ctx context.Context, s *sim.Study, o sim.Options, part sim.Part) (whole
 		return nil, pieces.ErrElsewhere
 	}
 	return whole, nil
+}
+
+// checkFirst runs a saved result's first scenario again, since the merge will explain its tail.
+func checkFirst(ctx context.Context, s *sim.Study, o sim.Options, saved *sim.Result) error {
+	o.Progress = nil
+	again, err := sim.RunPart(ctx, s, o, sim.Part{First: saved.First, End: saved.First + 1})
+	if err == nil && !scalar.EqualWithinAbsOrRel(again.Losses[0], saved.Losses[0], 1e-6, 1e-9) {
+		return invalid.Errorf("scenario %d lost %v in its shard, and loses %v in this version of bidsim: merge with the one that ran "+
+			"the shards, or run them again", saved.First+1, saved.Losses[0], again.Losses[0])
+	}
+	return err
 }
 
 func runPiece(ctx context.Context, s *sim.Study, o sim.Options, first, end int) (p piece, err error) {

@@ -2,7 +2,8 @@
 // a backtest's periods. That is all that resuming, shards and merging need: each runs the
 // same command, and takes from a [Book] what has been done already.
 //
-// Values are in Go's own encoding, so only the version that wrote a file reads it.
+// Values are in Go's own encoding, which matches fields by name. Later releases must merge
+// today's files, so a saved type may gain fields, but neither they nor the keys may be renamed.
 package pieces
 
 import (
@@ -28,6 +29,8 @@ var ErrElsewhere = errors.New("the rest is another shard's work")
 // A Book holds the pieces done so far. Goroutines may share it.
 type Book struct {
 	Header
+	// OtherVersion says that the pieces are being merged by another version than their own.
+	OtherVersion bool
 	// stem is the path, without an ending, of the file being written. A merged Book has none.
 	stem string
 	file *os.File
@@ -203,6 +206,9 @@ func Do[T any](ctx context.Context, key string, turn int, work func(context.Cont
 			err = invalid.Errorf("%s was written by another build of bidsim: use that one, or run it again", p.path)
 		}
 		return value, err
+	}
+	if b.OtherVersion {
+		return value, invalid.Errorf("the shards lack %s: merge them with bidsim %s, or run them again", key, b.Version)
 	}
 	if b.Index > 0 && turn%b.Count != b.Index-1 {
 		return value, ErrElsewhere

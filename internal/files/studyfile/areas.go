@@ -98,7 +98,7 @@ func (s *Study) takeAreaLoads(ctx context.Context) error {
 	areas, inCase := slices.Sorted(maps.Keys(loads)), s.caseAreas()
 	if first := loads[areas[0]]; s.history == nil {
 		s.history, s.zoned = first.Clone(), first.Location != nil
-		s.Source = Source{Kind: History, Name: s.file.areaLoadsPath()}
+		s.Source = Source{Kind: History, Name: s.file.areaLoadsPath(), LoadsOnly: true}
 		clear(s.history.Price)
 	}
 	history := record{s.history.Clone()}

@@ -30,6 +30,8 @@ type Source struct {
 	// From and To date the days fitted or replayed.
 	From string `json:"from,omitempty"`
 	To   string `json:"to,omitempty"`
+	// LoadsOnly is true for a planner's file of loads, which stands in for a history of prices.
+	LoadsOnly bool `json:"-"`
 }
 
 // SameAs reports whether two sources are the same but for how a path is spelt.

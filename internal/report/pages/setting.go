@@ -19,7 +19,11 @@ func (s settingPage) summaryTable() *report.Table {
 	t := &report.Table{Title: "What was simulated", TextColumns: []int{1}}
 	t.Add("Study", s.Study)
 	t.Add("Scenarios", s.describeScenarios())
-	t.Add("Prices", s.describeSource())
+	if s.Source.LoadsOnly {
+		t.Add("Loads", s.describeSource())
+	} else {
+		t.Add("Prices", s.describeSource())
+	}
 	if s.Curve != nil {
 		t.Add("Quotes", s.describeCurve())
 	}
