@@ -16,7 +16,7 @@ type Hours struct {
 	Price, Load []float64
 	// Out is by unit. A unit that is out has no output and no running cost.
 	Out []bool
-	// Spell, unless zero, must change whenever Out does. It spares reading Out for each short run.
+	// Spell, unless zero, must differ for each Out that a Clearer is given. It spares reading Out for each short run.
 	Spell int
 	// Varying lists the units that change from hour to hour. Bases are then
 	// reached by pivoting from the hour before, which is a few times slower than a look-up.

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"math"
+	"math/rand/v2"
 	"reflect"
 	"slices"
 	"testing"
@@ -297,6 +298,33 @@ func TestTiesGoAgainstTheCompanyInEitherRow(t *testing.T) {
 		expect.Near(t, "the company's output", o.Units[company].Output.At(0.6), 10, 1e-12)
 		if !o.CompanySetsPrice {
 			t.Error("the marginal company does not set the price")
+		}
+	}
+}
+
+// Around a ring of like lines, shift factors fall by even steps, as the ranks of its buses rise.
+func TestAnEvenRingHasOneOptimum(t *testing.T) {
+	n := testcase.OneBus(20)
+	for bus := 2; bus <= 6; bus++ {
+		n.Buses = append(n.Buses, grid.Bus{Number: bus, LoadMW: 20})
+		n.Branches = append(n.Branches, grid.Branch{From: bus - 1, To: bus, Reactance: 0.1})
+	}
+	n.Branches = append(n.Branches, grid.Branch{From: 6, To: 1, Reactance: 0.1, RatingMW: 12})
+	n.Buses[0].LoadMW, n.Branches[0].RatingMW = 0, 14
+	d, rng := designOf(n, 1, 0), rand.New(rand.NewPCG(1, 1))
+	for _, u := range []int{2, 3, 4, 5, 6} {
+		d.Units = append(d.Units, Unit{Bus: u, Cost: grid.Curve{{}, {MW: 15, Cost: 300}}})
+		d.Watch.Units = append(d.Watch.Units, len(d.Units)-1)
+	}
+	h := &Hours{Price: make([]float64, 200), Out: make([]bool, len(d.Units)), Varying: []Varying{{Unit: 0}}}
+	for range h.Price {
+		h.Load = append(h.Load, 1.5*rng.Float64())
+	}
+	forwards := clearAll(t, expect.OK(market.NewSolver(market.Builtin, true)), d, h)
+	slices.Reverse(h.Load)
+	for i, o := range clearAll(t, expect.OK(market.NewSolver(market.Builtin, true)), d, h) {
+		if want := forwards[len(forwards)-1-i]; !reflect.DeepEqual(o.Units, want.Units) || !slices.Equal(o.Binding, want.Binding) {
+			t.Fatalf("at load %v: %+v after one hour, and %+v after another", h.Load[i], o.Units, want.Units)
 		}
 	}
 }

@@ -5,7 +5,8 @@
 // the hub price (a cost) and the load factor (bounds) move, so an optimal basis
 // holds over a rectangle of the two. A [Market] remembers the rectangles, and
 // most hours are a look-up that is still the exact optimum. Where more moves, such as
-// wind or fuel, or the rectangle is new, a walker pivots from the hour before.
+// wind or fuel, or the rectangle is new, a walker tries the hub's price at every bus, and
+// failing that pivots from the hour before.
 package clearing
 
 import (

@@ -3,6 +3,8 @@ package clearing
 import (
 	"fmt"
 	"slices"
+
+	"github.com/bidsim/bidsim/internal/base/numeric"
 )
 
 // A layout gathers a market's columns into nodes. A column is a range of MW at one price,
@@ -65,9 +67,13 @@ func (m *Market) layOut() {
 	}
 }
 
+// Even steps of rank can cancel around a loop of like lines, and leave two optimal bases. This
+// share of a step, at random, tells those apart.
+const unevenness = 0.002
+
 // nudged returns the price at which a column competes, which its rank raises by a hair.
 func (m *Market) nudged(column int, price float64) float64 {
-	return price + m.rankCost*float64(column+1)
+	return price + m.rankCost*(float64(column+1)+unevenness*float64(numeric.Mix(uint64(column))>>54)/1024)
 }
 
 func (m *Market) reliefAt(node int32) *relief { return &m.reliefs[int(node)-m.suppliers] }

@@ -59,6 +59,13 @@ func TestAPolyhedronHasEveryFace(t *testing.T) {
 	}
 }
 
+func TestARangeThatEndsBeforeItStartsHoldsNothing(t *testing.T) {
+	p := NewPolyhedron(1)
+	if p.Add([]float64{1}, 30, 20); p.Holds([]float64{25}) || holdsPlainly(p.blocks, []float64{25}) {
+		t.Error("25 lies from 30 to 20")
+	}
+}
+
 func TestLUSolvesAsGonumDoes(t *testing.T) {
 	rng := rand.New(rand.NewPCG(2, 2))
 	var lu LU

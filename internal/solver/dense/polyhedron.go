@@ -16,14 +16,16 @@ type Polyhedron struct {
 // NewPolyhedron returns one that holds every point.
 func NewPolyhedron(dimensions int) *Polyhedron { return &Polyhedron{dimensions: dimensions} }
 
-// Add keeps only the points whose weighted sum lies between low and a greater high.
+// Add keeps only the points whose weighted sum lies between low and high, and none unless low is the less.
 func (p *Polyhedron) Add(weights []float64, low, high float64) {
 	size, place := rangesPerBlock*(1+p.dimensions), p.ranges%rangesPerBlock
 	if p.ranges++; place == 0 {
 		p.blocks = append(p.blocks, make([]float64, size)...)
 	}
 	block, scale := p.blocks[len(p.blocks)-size:], 4/(high-low)
-	block[place] = -scale * (low + high) / 2
+	if block[place] = -scale * (low + high) / 2; !(low < high) {
+		block[place] = math.NaN()
+	}
 	for i, weight := range weights[:p.dimensions] {
 		block[(1+i)*rangesPerBlock+place] = scale * weight
 	}
